@@ -1,0 +1,119 @@
+"""One level of the mask-gated lifting transform, forward and inverse."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .arithmetic import Arithmetic
+from .plan import BANDS
+
+Array = NDArray[Any]
+
+# Rows loaded at a time: few enough that they are still in the cache when they are lifted.
+_STRIP = 16
+
+
+@lru_cache(maxsize=256)
+def program(ops: Arithmetic) -> Array:
+    """A pass as the table that the kernels run: for each operation and parity, (sign, factor, single).
+
+    A sign of 1 or -1 is a lifting step, a sign of 0 a scaling, and all zeros leaves the samples alone.
+    """
+    table = np.zeros((len(ops.steps) + ops.scaled, 2, 3), np.int64 if ops.rounder else np.float64)
+    for row, step in zip(table[int(ops.inverse and ops.scaled) :], ops.steps, strict=False):
+        row[step.parity] = -1 if ops.inverse else 1, step.factor, 0
+    if ops.scaled:
+        low, high, odd_single = ops.scales
+        table[0 if ops.inverse else -1] = (0, low, ops.one), (0, high, odd_single)
+    return table
+
+
+class Sheet:
+    """A level's samples and labels in the layout of `kernels`. Its bands are views."""
+
+    def __init__(self, shape: tuple[int, int], phase: tuple[int, int], dtype: DTypeLike, label: DTypeLike):
+        self.shape, self.phase = shape, phase
+        self.samples = np.empty((shape[0] + 2, shape[1] + 3), dtype)
+        self.labels = np.empty(self.samples.shape, label)
+        for array in (self.samples, self.labels):
+            array[0] = array[-1] = 0
+
+    def region(self, name: str) -> tuple[slice, slice]:
+        """Where a band lies in `samples` and `labels`."""
+        (odd_y, odd_x), (phase_y, phase_x) = BANDS[name], self.phase
+        lows = (self.shape[1] + 1 - phase_x) // 2
+        return slice(1 + (odd_y ^ phase_y), -1, 2), slice(lows + 2, -1) if odd_x else slice(1, lows + 1)
+
+    def band(self, name: str) -> tuple[Array, Array]:
+        """A band's samples and labels."""
+        return self.samples[self.region(name)], self.labels[self.region(name)]
+
+    def load(self, samples: Array, labels: Array, gain: int = 1, rows: slice = slice(None)) -> None:
+        """Take these rows of a raster picture, times `gain`, with 0 outside the shape."""
+        from . import kernels  # numba takes a while to import, and the generator does not need it
+
+        kernels.split(
+            np.ascontiguousarray(samples[rows]),
+            np.ascontiguousarray(labels[rows]),
+            self.phase[1],
+            gain,
+            self.samples[1:-1][rows],
+            self.labels[1:-1][rows],
+        )
+
+    def run(self, ops: Arithmetic, axes: tuple[str, ...], start: int = 0, stop: int | None = None) -> None:
+        """Run the passes along `axes`, over the wavefront's times `start` to `stop` (or to the end)."""
+        from . import kernels
+
+        table, rounder = program(ops), ops.rounder
+        kernels.sweep(
+            self.samples.reshape(-1),
+            self.labels.reshape(-1),
+            self.shape,
+            self.phase,
+            (axes[0] == "rows", "columns" in axes, axes[1:] == ("rows",)),
+            table,
+            (rounder.shift, rounder.offset, rounder.ties_to_even) if rounder else (0, 0, 0),
+            start,
+            self.shape[0] + len(table) + 1 if stop is None else stop,
+        )
+
+    def raster(self) -> Array:
+        """The samples in raster order."""
+        return interleave({name: self.band(name)[0] for name in BANDS}, self.phase)
+
+
+def lattice(name: str, phase: tuple[int, int]) -> tuple[slice, slice]:
+    """Where a band lies in its level's in-place array."""
+    odd_y, odd_x = BANDS[name]
+    return slice(odd_y ^ phase[0], None, 2), slice(odd_x ^ phase[1], None, 2)
+
+
+def interleave(bands: dict[str, Array], phase: tuple[int, int]) -> Array:
+    """The in-place array of four bands."""
+    low, high = bands["LL"], bands["HH"]
+    shape = (low.shape[0] + high.shape[0], low.shape[1] + high.shape[1], *low.shape[2:])
+    array = np.empty(shape, np.result_type(*bands.values()))
+    for name, band in bands.items():
+        array[lattice(name, phase)] = band
+    return array
+
+
+def transform_level(
+    samples: Array,
+    labels: Array,
+    ops: Arithmetic,
+    axes: tuple[str, ...],
+    phase: tuple[int, int],
+    dtype: DTypeLike,
+    gain: int = 1,
+) -> Sheet:
+    """Run the passes along `axes` on `gain` times a raster picture, or on an in-place array."""
+    height, width = labels.shape
+    sheet = Sheet((height, width), phase, dtype, labels.dtype)
+    for top in range(0, height, _STRIP):
+        sheet.load(samples, labels, gain, slice(top, top + _STRIP))
+        sheet.run(ops, axes, top, top + _STRIP if top + _STRIP < height else None)
+    return sheet

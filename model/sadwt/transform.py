@@ -1,0 +1,161 @@
+"""The shape-adaptive transform of a picture, and its inverse."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import pyramid
+from .decomposition import DETAILS, Band, Decomposition
+from .errors import InputError
+from .fixedpoint import FixedPoint
+from .inputs import as_image, as_labels, check_range, pixel_format
+from .plan import accepted_word, forward_plan
+from .settings import Settings
+
+Array = NDArray[Any]
+
+
+def wavedec2(
+    image: ArrayLike,
+    mask: ArrayLike | None = None,
+    wavelet: str = "5/3",
+    levels: int = 3,
+    *,
+    labels: ArrayLike | None = None,
+    order: str = "columns",
+    singles: str = "keep",
+    phases: Sequence[Sequence[int]] | None = None,
+    fixed: FixedPoint | None = None,
+    bit_depth: int | None = None,
+    signed: bool | None = None,
+) -> Decomposition:
+    """Transform an object of any shape into as many coefficients as it has pixels.
+
+    Parameters
+    ----------
+    image
+        (height, width), or (height, width, channels) for colour. Pixels outside the shape are ignored.
+    mask
+        The object: boolean, or 0 and one other value. None is the whole frame.
+    wavelet
+        "5/3" (JPEG 2000's reversible integer transform) or "9/7" (float64, or bit-true with `fixed`).
+    levels
+        1 to 8.
+    labels
+        A label map in place of `mask`: 0 is outside, and each other value is transformed by itself.
+    order
+        Which pass of a level runs first: "columns" (as in JPEG 2000) or "rows".
+    singles
+        A segment of one sample stays as it is ("keep"), is doubled at an odd position ("jpeg2000"), or
+        always goes to the low band ("mpeg4", for masks only).
+    phases
+        One (y, x) of 0 or 1 for each level; with 1 the first sample on that axis counts as odd.
+    fixed
+        The word lengths of the bit-true 9/7.
+    bit_depth, signed
+        The pixel format, of 1 to 16 bits. Pixels outside it are refused. The default is the array
+        type's, or for a wider type 8 or 16 bits, whichever fits. It never changes a coefficient.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Examples
+    --------
+    >>> d = wavedec2([[10, 12, 20, 99]], [[1, 1, 1, 0]], "5/3", levels=1)
+    >>> d.band(1, "LL").values.tolist(), d.band(1, "HL").values.tolist()
+    ([[9, 19]], [[-3, 0]])
+    >>> waverec2(d).tolist()
+    [[10, 12, 20, 0]]
+    """
+    picture = as_image(image)
+    shape = as_labels(picture.shape, mask, labels)
+    chosen: dict[str, Any] = {"wavelet": wavelet, "levels": levels, "order": order, "singles": singles}
+    chosen |= {"phases": () if phases is None else phases, "fixed": fixed}
+    bit_depth, signed = pixel_format(picture, shape, bit_depth, signed, Settings(**chosen).integer)
+    return decompose(picture, shape, Settings(**chosen, bit_depth=bit_depth, signed=signed))
+
+
+def check_picture(image: Array, labels: Array, settings: Settings) -> None:
+    """Refuse a picture or a shape that these settings cannot transform."""
+    if settings.bit_depth is not None:
+        depth = f"{settings.bit_depth}-bit {'signed' if settings.signed else 'unsigned'} pixels"
+        check_range("the pixel", image, labels, settings.pixel, f"the range of {depth}")
+    if settings.singles == "mpeg4" and ((labels != 0) & (labels != labels.max())).any():
+        raise InputError('singles="mpeg4" needs a binary mask: a moved sample would land on another region')
+
+
+def decompose(image: Array, labels: Array, settings: Settings) -> Decomposition:
+    """`wavedec2` for arrays from `as_image` and `as_labels`, and ready-made settings."""
+    check_picture(image, labels, settings)
+    channels = [image] if image.ndim == 2 else np.moveaxis(image, 2, 0)
+    bands = []
+    for level, parts in enumerate(zip(*(pyramid.analyse(c, labels, settings) for c in channels), strict=True), 1):
+        for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:
+            values = parts[0][name][0] if image.ndim == 2 else np.stack([p[name][0] for p in parts], axis=2)
+            bands.append(Band(level, name, values, parts[0][name][1], settings.frac_bits(level)))
+    return Decomposition(settings, labels, tuple(bands))
+
+
+def empty_decomposition(labels: Array, settings: Settings, channels: int | None = None) -> Decomposition:
+    """The decomposition of an all-zero picture of this shape, for a reader or a decoder to fill in."""
+    colour = () if channels is None else (channels,)
+    bands = []
+    for level, shapes in enumerate(pyramid.band_labels(labels, settings), 1):
+        for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:
+            values = np.zeros(shapes[name].shape + colour, pyramid.sample_type(settings))
+            bands.append(Band(level, name, values, shapes[name], settings.frac_bits(level)))
+    return Decomposition(settings, labels, tuple(bands))
+
+
+def pixel_type(settings: Settings) -> DTypeLike:
+    """The narrowest array type for these pixels."""
+    return np.dtype(f"{'i' if settings.signed else 'u'}{1 if settings.pixel.bits <= 8 else 2}")
+
+
+def check_coefficients(decomposition: Decomposition) -> None:
+    """Refuse coefficients that the inverse transform cannot take."""
+    settings = decomposition.settings
+    for band in decomposition:
+        if band.values.shape[:2] != band.labels.shape:
+            raise InputError(f"band {band.key} has values of {band.values.shape} for a mask of {band.labels.shape}")
+        if band.values.dtype.kind == "f" and not np.isfinite(band.values[band.mask]).all():
+            raise InputError(f"band {band.key} holds values that are not finite")
+        if settings.integer:
+            if band.values.dtype.kind == "f" and (band.values[band.mask] % 1).any():
+                raise InputError(f"band {band.key} must hold whole numbers for this transform: round it")
+            word = accepted_word(forward_plan(settings)[band.level - 1])
+            check_range(f"the {band.key} coefficient", band.values, band.labels, word, "the permitted range")
+
+
+def waverec2(decomposition: Decomposition) -> Array:
+    """The picture that a decomposition stands for, with 0 outside the shape.
+
+    From 5/3 and from fixed point it gives pixels, rounded and clamped to the pixel range as the hardware
+    does. From floating point it gives float64, neither rounded nor clamped.
+
+    Raises
+    ------
+    InputError
+        If a coefficient is outside the range that the inverse hardware accepts.
+    """
+    if not isinstance(decomposition, Decomposition):
+        raise InputError(f"waverec2 takes the result of wavedec2, not a {type(decomposition).__name__}")
+    check_coefficients(decomposition)
+    settings = decomposition.settings
+    low = decomposition.band(settings.levels, "LL").values
+
+    def channel(*index: int) -> Array:
+        details = [
+            {name: decomposition.band(level, name).values[:, :, *index] for name in DETAILS}
+            for level in range(1, settings.levels + 1)
+        ]
+        return pyramid.synthesise(low[:, :, *index], details, decomposition.labels, settings)
+
+    picture = channel() if low.ndim == 2 else np.stack([channel(c) for c in range(low.shape[2])], axis=2)
+    if not settings.integer:
+        return picture
+    return np.clip(picture, settings.pixel.low, settings.pixel.high).astype(pixel_type(settings))
