@@ -5,11 +5,13 @@ from typing import Any
 
 from .errors import InputError, one_of, whole_number
 from .fixedpoint import FixedPoint, Word
-from .wavelets import LIFTED
+from .wavelets import FILTERED, LIFTED
 
-WAVELETS = tuple(LIFTED)
+WAVELETS = (*LIFTED, *FILTERED)
 ORDERS = ("columns", "rows")
 SINGLES = ("keep", "jpeg2000", "mpeg4")
+BOUNDARIES = ("symmetric", "blended", "optimised")
+DIRECTIONS = ("segments", "blocks", "auto")
 MAX_LEVELS = 8
 MAX_BIT_DEPTH = 16
 
@@ -19,7 +21,8 @@ class Settings:
     """A transform's settings, as `wavedec2` describes them.
 
     `phases` always has one `(y, x)` for each level once built. `bit_depth` is None only for the
-    floating-point transform of samples that are not pixels.
+    floating-point transform of samples that are not pixels. `singles` is always "mpeg4" for 6/10 unless
+    it is `in_place`: half-sample symmetry leaves a single sample nothing but a low-pass coefficient.
     """
 
     wavelet: str = "5/3"
@@ -30,13 +33,20 @@ class Settings:
     fixed: FixedPoint | None = None
     bit_depth: int | None = 8
     signed: bool = False
+    boundary: str = "symmetric"
+    in_place: bool = False
+    directions: str | None = None
+    cross_borders: bool = False
 
     def __post_init__(self) -> None:
         one_of("wavelet", self.wavelet, WAVELETS)
         one_of("order", self.order, ORDERS)
         one_of("singles", self.singles, SINGLES)
-        one_of("signed", self.signed, (False, True))
-        object.__setattr__(self, "signed", bool(self.signed))
+        for flag in ("signed", "in_place", "cross_borders"):
+            one_of(flag, getattr(self, flag), (False, True))
+            object.__setattr__(self, flag, bool(getattr(self, flag)))
+        self._check_boundary()
+        self._check_directions()
         object.__setattr__(self, "levels", whole_number("levels", self.levels, 1, MAX_LEVELS))
         object.__setattr__(self, "phases", _checked_phases(self.phases, self.levels))
         if self.bit_depth is not None or self.integer:
@@ -49,6 +59,45 @@ class Settings:
             raise InputError(f"fixed-point word lengths apply to the 9/7 wavelet, not to {self.wavelet}")
         if isinstance(self.fixed.frac_bits, tuple) and len(self.fixed.frac_bits) != self.levels:
             raise InputError(f"frac_bits has {len(self.fixed.frac_bits)} entries for {self.levels} levels")
+
+    def _check_boundary(self) -> None:
+        one_of("boundary", self.boundary, BOUNDARIES)
+        if self.in_place and self.wavelet != "6/10":
+            raise InputError(f"in_place applies to the 6/10 wavelet: {self.wavelet} is always in place")
+        if self.boundary == "blended" and (self.wavelet != "6/10" or self.in_place):
+            raise InputError('boundary="blended" needs the 6/10 wavelet, without in_place')
+        if self.boundary == "optimised" and (self.wavelet not in ("9/7", "6/10") or self.fixed is not None):
+            raise InputError('boundary="optimised" needs the floating-point 9/7 or the 6/10 wavelet')
+        if self.wavelet == "6/10" and not self.in_place:
+            if self.singles == "jpeg2000":
+                raise InputError('6/10 puts every single sample in the low band: "jpeg2000" needs in_place')
+            object.__setattr__(self, "singles", "mpeg4")
+
+    def _check_directions(self) -> None:
+        if self.directions is not None:
+            one_of("directions", self.directions, DIRECTIONS)
+            if self.filtered or self.fixed is not None or self.singles != "keep":
+                raise InputError(
+                    'directions need 5/3 or floating-point 9/7, with singles="keep" and symmetric boundaries'
+                )
+        if self.cross_borders and self.directions != "segments":
+            raise InputError('cross_borders applies to the partition of directions="segments"')
+
+    @property
+    def model_only(self) -> str | None:
+        """A phrase that names the setting which no core has, or None if the hardware has them all."""
+        if self.wavelet not in LIFTED:
+            return f"the {self.wavelet} wavelet"
+        if self.boundary != "symmetric":
+            return f'boundary="{self.boundary}"'
+        if self.directions is not None:
+            return f'directions="{self.directions}"'
+        return 'singles="mpeg4"' if self.singles == "mpeg4" else None
+
+    @property
+    def filtered(self) -> bool:
+        """Whether each segment is filtered as a whole, where the other transforms lift sample by sample."""
+        return self.wavelet not in LIFTED or self.boundary != "symmetric"
 
     @property
     def integer(self) -> bool:

@@ -1,4 +1,4 @@
-"""Wavelets as data: lifting steps and scale factors."""
+"""Wavelets as data: lifting steps and scale factors, or filter taps."""
 
 from dataclasses import dataclass
 
@@ -34,4 +34,28 @@ LIFTED = {
         low=1 / _K,
         high=_K,
     ),
+}
+
+
+@dataclass(frozen=True)
+class FilterPair:
+    """A wavelet given by its two symmetric low-pass filters, in any scale. The high-pass filters follow."""
+
+    analysis: tuple[float, ...]
+    synthesis: tuple[float, ...]
+
+
+# The first halves of the 6/10 filters of Villasenor, Belzer and Liao.
+_SIX = (-0.1290777652578771, 0.04769893003875977, 0.7884856164056651)
+_TEN = (
+    0.01891422775349768,
+    0.006989495243807747,
+    -0.06723693471890128,
+    0.1333892255971154,
+    0.6150507673110278,
+)
+
+FILTERED = {
+    "9/3": FilterPair(analysis=(3, -6, -16, 38, 90, 38, -16, -6, 3), synthesis=(1, 2, 1)),
+    "6/10": FilterPair(analysis=_SIX + _SIX[::-1], synthesis=_TEN + _TEN[::-1]),
 }
