@@ -1,0 +1,142 @@
+"""The `sadwt` command: finds the subcommand, runs it, and gives its output and exit status."""
+
+import argparse
+import ast
+import contextlib
+import difflib
+import importlib
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .extras import missing_extra
+from .report import Report, note
+
+SUCCESS, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+COMMANDS = Path(__file__).with_name("commands")
+
+
+class UsageError(Exception):
+    """The command line cannot be parsed."""
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line. It takes no abbreviations, which a new flag could break."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+        # A list that starts with a negative number is a value, not a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see `{self.prog} --help`)")
+
+    def refuse(self, word: str) -> NoReturn:
+        """Refuse an argument that nothing took, and suggest the nearest flag."""
+        near = difflib.get_close_matches(word.partition("=")[0], self._option_string_actions, 1)
+        self.error(f"unrecognised argument {word}" + (f": did you mean {near[0]}?" if near else ""))
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"sadwt {version('sadwt')}")
+        parser.exit()
+
+
+def _docstring(path: Path) -> str:
+    """A module's docstring, read without importing the module."""
+    source = path / "__init__.py" if path.is_dir() else path
+    return ast.get_docstring(ast.parse(source.read_bytes())) or ""
+
+
+def commands(folder: Path = COMMANDS) -> dict[str, Path]:
+    """The commands and groups of commands in `folder`, by name."""
+    found = [*folder.glob("[!_]*.py"), *(init.parent for init in folder.glob("[!_]*/__init__.py"))]
+    return {path.stem.replace("_", "-"): path for path in sorted(found)}
+
+
+def _add_commands(parser: Parser, folder: Path, words: Sequence[str]) -> Parser:
+    """List the commands of `folder`. Only the one that `words` names is imported; its parser is returned."""
+    parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+    group = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    chosen = parser
+    for name, path in commands(folder).items():
+        doc = _docstring(path)
+        child = group.add_parser(name, help=doc.partition("\n")[0].replace("%", "%%"), description=doc)
+        if not words or words[0] != name:
+            continue
+        if path.is_dir():
+            chosen = _add_commands(child, path, words[1:])
+            continue
+        parts = path.relative_to(COMMANDS.parent).with_suffix("").parts
+        module = importlib.import_module(".".join([__package__, *parts]))
+        module.configure(child)
+        child.add_argument(
+            "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object on stdout"
+        )
+        child.set_defaults(run=module.run)
+        chosen = child
+    return chosen
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """The arguments of a command line, with the command's function as `run`."""
+    parser = Parser(prog="sadwt", description=_docstring(COMMANDS).partition("\n")[0])
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    chosen = _add_commands(parser, COMMANDS, [word for word in argv if not word.startswith("-")])
+    args, unknown = parser.parse_known_args(argv, argparse.Namespace(json=False))
+    if unknown:
+        chosen.refuse(unknown[0])
+    return args
+
+
+def _cause(error: Exception) -> str | None:
+    """What to tell the user about an error of theirs or of their machine's. None for a defect of ours."""
+    if isinstance(error, UsageError):
+        return str(error)
+    if isinstance(error, ModuleNotFoundError):
+        return missing_extra(error.name or "")
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this picture and these settings"
+    from sadwt import InputError
+
+    return str(error) if isinstance(error, InputError) else None
+
+
+def _show(text: str) -> None:
+    """Print a result, whatever the terminal's encoding, and even if its reader has gone."""
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    as_json = "--json" in words
+    try:
+        args = parse(words)
+        with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+            report: Report = args.run(args)
+    except KeyboardInterrupt:
+        note("sadwt: interrupted")
+        return INTERRUPTED
+    except Exception as error:
+        if (cause := _cause(error)) is None:
+            raise
+        line = " ".join(cause.splitlines())
+        note(f"sadwt: error: {line}")
+        if as_json:
+            _show(Report({"error": line}, line).json())
+        return BAD_INPUT
+    _show(report.json() if as_json else report.text.rstrip("\n"))
+    return SUCCESS if report.ok else CHECK_FAILED

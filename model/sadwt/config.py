@@ -1,0 +1,140 @@
+"""Configuration files: the settings of a transform and of a core as one flat TOML table."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+from .fixedpoint import FixedPoint
+from .settings import Settings
+
+FORMAT = 1
+MAX_BYTES = 1 << 20
+TRANSFORM_KEYS = tuple(field.name for field in fields(Settings))
+WORD_KEYS = tuple(field.name for field in fields(FixedPoint))
+CORE_KEYS = (
+    "name",
+    "direction",
+    "max_width",
+    "max_height",
+    "lanes",
+    "label_bits",
+    "runtime_phase",
+    "output",
+    "multipliers",
+)
+KEYS = (*TRANSFORM_KEYS, *WORD_KEYS, *CORE_KEYS)
+SWITCHES = ("fixed", "signed", "runtime_phase")
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is too large to be a configuration file")
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not UTF-8 text: save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _checked_key(path: Path, written: str, value: Any) -> str:
+    key = written.replace("-", "_")
+    if isinstance(value, dict):
+        raise InputError(f"{path}: [{written}] is a table, but every key belongs at the top level")
+    if key not in KEYS:
+        near = difflib.get_close_matches(key.lower(), (*KEYS, "format"), 1)
+        advice = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(KEYS)}"
+        raise InputError(f"{path}: unknown key {written!r}: {advice}")
+    if key in SWITCHES and not isinstance(value, bool):
+        raise InputError(f"{path}: {written} must be true or false, not {value!r}")
+    return key
+
+
+def read_config(path: str | PathLike[str]) -> dict[str, Any]:
+    """The values that a configuration file sets, by key. `to_settings` turns them into `Settings`.
+
+    Raises
+    ------
+    InputError
+        If the file is not TOML, has an unknown key, or is of a later format.
+    """
+    path = Path(path)
+    try:
+        table = tomllib.loads(_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    if (version := table.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"{path} has format {version!r}, but this release reads format {FORMAT}")
+    values = {}
+    for written, value in table.items():
+        if (key := _checked_key(path, written, value)) in values:
+            raise InputError(f"{path}: {key} is set twice")
+        values[key] = value
+    return values
+
+
+def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """`values` with `overrides` on top, less the values that the overrides leave without a meaning."""
+    stale: tuple[str, ...] = ()
+    if overrides.get("wavelet", "9/7") != "9/7" or overrides.get("fixed") is False:
+        stale = ("fixed", *WORD_KEYS)
+    elif overrides.get("coeff_bits") not in (None, values.get("coeff_bits", FixedPoint().coeff_bits)):
+        stale = ("constants",)  # they are scaled by 2**coeff_bits
+    elif any(key in overrides for key in WORD_KEYS):
+        stale = ("fixed",)
+    return {key: value for key, value in values.items() if key not in stale} | dict(overrides)
+
+
+def to_settings(values: Mapping[str, Any]) -> Settings:
+    """The transform that `values` describe. A word length implies `fixed`, and `fixed` implies 9/7."""
+    words = {key: values[key] for key in WORD_KEYS if key in values}
+    chosen = {key: values[key] for key in TRANSFORM_KEYS if key in values}
+    fixed = chosen.pop("fixed", bool(words))
+    if words and not fixed:
+        raise InputError(f"{next(iter(words))} is a fixed-point setting, but fixed point is turned off")
+    if fixed:
+        chosen.setdefault("wavelet", "9/7")
+        if words or not Settings(wavelet=chosen["wavelet"]).integer:
+            chosen["fixed"] = FixedPoint(**words)
+    return Settings(**chosen)
+
+
+def to_values(settings: Settings) -> dict[str, Any]:
+    """The inverse of `to_settings`. Every word length is spelt out, so that new defaults cannot alter it."""
+    values = {key: getattr(settings, key) for key in TRANSFORM_KEYS}
+    values["fixed"] = settings.fixed is not None
+    if not any(map(any, settings.phases)):
+        del values["phases"]
+    if settings.fixed is not None:
+        values |= asdict(settings.fixed)
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def write_config(
+    path: str | PathLike[str], settings: Settings, core: Mapping[str, Any] | None = None, comment: str = ""
+) -> None:
+    """Write `settings`, and a core's values by `CORE_KEYS`, under a `comment` of any text."""
+    import tomlkit
+
+    from .files.atomic import write_text
+
+    document = tomlkit.document()
+    for line in comment.splitlines():
+        document.add(tomlkit.comment("".join(c if c.isprintable() else "?" for c in line)))
+    document.add("format", FORMAT)
+    for key, value in (to_values(settings) | dict(core or {})).items():
+        document.add(_checked_key(Path(path), key, value), value)
+    write_text(Path(path), tomlkit.dumps(document))
