@@ -1,0 +1,144 @@
+"""A decomposition as a versioned .npz file that NumPy alone can open."""
+
+import json
+import math
+import zipfile
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..decomposition import Band, Decomposition
+from ..errors import InputError
+from ..inputs import as_labels
+from ..settings import Settings
+from ..transform import check_coefficients, empty_decomposition
+from .atomic import PathLike, replacing
+from .image import Array
+from .limits import check_size, reading
+from .npy import check_numbers, read_array
+
+VERSION = 1
+_SIDE = "side_"
+_MAX_SETTINGS_BYTES = 1 << 20
+# Side information describes the picture, so all of it together is bounded by the picture's size.
+_SIDE_BYTES_A_PIXEL, _SIDE_BYTES_EXTRA = 64, 1 << 20
+
+
+def save(path: PathLike, decomposition: Decomposition) -> None:
+    """Store a decomposition, atomically, with all that `load` and `waverec2` need."""
+    check_coefficients(decomposition)
+    arrays = {
+        "version": np.array(VERSION),
+        "settings": np.array(json.dumps(decomposition.settings.to_dict())),
+        "labels": decomposition.labels,
+    }
+    for band in decomposition:
+        arrays |= {band.key: band.values, f"{band.key}_mask": band.mask}
+    arrays |= {_SIDE + name: np.asarray(array) for name, array in decomposition.side.items()}
+    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as file:
+        for key, array in arrays.items():
+            entry = zipfile.ZipInfo(f"{key}.npy")  # with no date, so that equal contents give equal files
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            with file.open(entry, "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.require(array, requirements="C"), allow_pickle=False)
+
+
+def load(path: PathLike) -> Decomposition:
+    """Read what `save` stored. The coefficients may have been edited; their shapes must not be.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, inconsistent, too large, or from a later version.
+    """
+    with reading(path) as name:
+        with name.open("rb") as stream:
+            if stream.read(2) != b"PK":
+                raise InputError("this is not a .npz file from `sadwt transform`")
+        with zipfile.ZipFile(name) as file:
+            return _Reader(file).decomposition()
+
+
+class _Reader:
+    """Reads each array only after its declared size has been checked against what is known so far."""
+
+    def __init__(self, file: zipfile.ZipFile):
+        self.file = file
+        self.keys = [name.removesuffix(".npy") for name in file.namelist() if name.endswith(".npy")]
+
+    def array(self, key: str, fits: Callable[[tuple[int, ...], np.dtype[Any]], bool], expected: str) -> Array:
+        if key not in self.keys:
+            raise InputError(f"the key {key!r} is missing: this is not a whole file from `sadwt transform`")
+
+        def check(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+            if key != "settings":
+                check_numbers(dtype)
+            if min(shape, default=0) < 0 or not fits(shape, dtype):
+                raise InputError(f"it must be {expected}, not {dtype} of shape {shape}")
+
+        with self.file.open(f"{key}.npy") as member:
+            try:
+                array = read_array(member, check)
+            except InputError as error:
+                raise InputError(f"key {key!r}: {error}") from None
+            member.read(1)  # reaching the end makes zipfile check the CRC
+            return array
+
+    def decomposition(self) -> Decomposition:
+        version = int(self.array("version", lambda s, t: s == () and t.kind in "iu", "one integer"))
+        if version != VERSION:
+            raise InputError(
+                f"its format is version {version}, and this sadwt reads version {VERSION}: upgrade"
+            )
+        text = self.array(
+            "settings",
+            lambda s, t: s == () and t.kind == "U" and t.itemsize <= _MAX_SETTINGS_BYTES,
+            "JSON text",
+        )
+        settings = Settings.from_dict(json.loads(str(text)))
+        labels = self.array("labels", _is_label_map, "a label map")
+        labels = as_labels(labels.shape, None, labels)
+        side = self.side(labels.size)
+        empty = empty_decomposition(labels, settings)
+        bands: list[Band] = []
+        for band in empty:
+            bands.append(self.band(band, labels.shape, bands[0].values.shape[2:] if bands else None))
+        decomposition = replace(empty, bands=tuple(bands), side=side)
+        check_coefficients(decomposition)
+        return decomposition
+
+    def side(self, pixels: int) -> dict[str, Array]:
+        side: dict[str, Array] = {}
+
+        def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+            size = math.prod(shape) * dtype.itemsize + sum(array.nbytes for array in side.values())
+            return size <= _SIDE_BYTES_A_PIXEL * pixels + _SIDE_BYTES_EXTRA
+
+        for key in self.keys:
+            if key.startswith(_SIDE):
+                side[key.removeprefix(_SIDE)] = self.array(key, fits, "in proportion to the picture")
+        return side
+
+    def band(self, empty: Band, size: tuple[int, ...], colour: tuple[int, ...] | None) -> Band:
+        """`colour` is the last axis of the bands read so far, or None for the first."""
+
+        def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+            check_size(size[1], size[0], *shape[2:3])
+            return shape[:2] == empty.labels.shape and len(shape) <= 3 and colour in (None, shape[2:])
+
+        values = self.array(empty.key, fits, f"of shape {empty.labels.shape + (colour or ())}")
+        mask = self.array(
+            f"{empty.key}_mask", lambda s, t: s == empty.labels.shape, f"of shape {empty.labels.shape}"
+        )
+        if not np.array_equal(mask != 0, empty.mask):
+            raise InputError(f"{empty.key}_mask is not the mask that the shape and the settings give")
+        values[~empty.mask] = 0
+        return replace(empty, values=values)
+
+
+def _is_label_map(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+    if len(shape) == 2:
+        check_size(shape[1], shape[0])
+    return len(shape) == 2 and dtype.kind in "biu"

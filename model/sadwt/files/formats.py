@@ -1,0 +1,171 @@
+"""Reading a picture by its contents, and writing one by its name."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, whole_number
+from ..fixedpoint import Word
+from ..inputs import as_image, as_labels
+from ..settings import MAX_BIT_DEPTH
+from . import npy, pillow, png, pnm, tiff
+from .atomic import PathLike, replacing
+from .image import Array, Image
+from .limits import MAX_CHANNELS, reading
+
+_READERS: dict[bytes, Callable[[Path], Image]] = {
+    rb"\x89PNG": png.read,
+    rb"P[1-6][\s#]": pnm.read,
+    rb"II[*+]\0|MM\0[*+]": tiff.read,
+    rb"\x93NUMPY": npy.read,
+    rb"BM": partial(pillow.read, plugin="Bmp"),
+    rb"\xff\xd8\xff": partial(pillow.read, plugin="Jpeg"),
+    rb"GIF8": partial(pillow.read, plugin="Gif"),
+    rb"RIFF....WEBP": partial(pillow.read, plugin="WebP"),
+}
+
+
+def read_image(path: PathLike) -> Image:
+    """Read a PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP or .npy file. Its name does not matter.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, of another kind, damaged or past the size limit.
+    """
+    with reading(path) as file:
+        with file.open("rb") as stream:
+            start = stream.read(16)
+        for magic, read in _READERS.items():
+            if re.match(magic, start, re.DOTALL):
+                image = read(file)
+                return replace(image, notes=tuple(f"{path}: {note}" for note in image.notes))
+        if not start:
+            raise InputError("the file is empty")
+        raise InputError("this is not a PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP or .npy picture")
+
+
+@dataclass(frozen=True)
+class _Format:
+    """What a format can hold. One that holds `any_type` takes signed and floating-point samples."""
+
+    bits: int
+    channels: tuple[int, ...] = (1, 3)
+    alpha: bool = False
+    any_type: bool = False
+
+
+_ALL_CHANNELS = tuple(range(1, MAX_CHANNELS + 1))
+_FORMATS = {
+    ".png": _Format(16, alpha=True),
+    **dict.fromkeys((".tif", ".tiff"), _Format(16, _ALL_CHANNELS, alpha=True, any_type=True)),
+    ".pbm": _Format(1, (1,)),
+    ".pgm": _Format(16, (1,)),
+    **dict.fromkeys((".ppm", ".pnm"), _Format(16)),
+    **dict.fromkeys((".bmp", ".jpg", ".jpeg"), _Format(8)),
+    ".npy": _Format(16, _ALL_CHANNELS, any_type=True),
+}
+
+
+def check_image_name(path: PathLike) -> None:
+    """Refuse a name that `write_image` has no format for, before the work of making the picture."""
+    if Path(path).suffix.lower() not in _FORMATS:
+        raise InputError(f"cannot write {path}: a picture's name must end in one of {', '.join(_FORMATS)}")
+
+
+def write_image(
+    path: PathLike,
+    pixels: ArrayLike,
+    bit_depth: int | None = None,
+    signed: bool | None = None,
+    *,
+    alpha: ArrayLike | None = None,
+) -> tuple[str, ...]:
+    """Write a picture, atomically, in the format of its suffix. Returns notes for the user.
+
+    Samples are never rescaled, and a format that cannot hold them is refused.
+
+    Parameters
+    ----------
+    bit_depth, signed
+        The pixel format; by default the array type's, or the least that fits. Floats with a `bit_depth`
+        are rounded and clamped to it, except in .npy. Without one they need .npy or TIFF, unless whole.
+    alpha
+        A mask, written as opacity where the format has it.
+    """
+    check_image_name(path)
+    suffix = Path(path).suffix.lower()
+    kind, samples, notes = _FORMATS[suffix], as_image(pixels), []
+    if samples.shape[2:] == (1,):
+        samples = samples[:, :, 0]
+    if suffix != ".npy":
+        samples, bit_depth = _as_pixels(samples, bit_depth, signed, kind)
+        _check_fit(path, kind, samples, bit_depth)
+    if alpha is not None and kind.alpha:
+        opaque = 1 if samples.dtype.kind == "f" else np.iinfo(samples.dtype).max
+        samples = np.dstack([samples, as_labels(samples.shape, alpha, None).astype(samples.dtype) * opaque])
+    elif alpha is not None:
+        notes.append(f"{path}: this format has no alpha; the background is 0")
+    with replacing(path) as temporary:
+        if suffix == ".npy":
+            npy.write(temporary, samples)
+        elif kind.any_type:
+            tiff.write(temporary, samples, bit_depth, alpha is not None)
+        elif suffix == ".bmp":
+            pillow.write(temporary, samples != 0 if (bit_depth, samples.ndim) == (1, 2) else samples, "BMP")
+        elif suffix in (".jpg", ".jpeg"):
+            pillow.write(temporary, samples, "JPEG", quality=95, subsampling=0)
+            notes.append(f"{path}: JPEG is lossy; PNG keeps the exact pixels")
+        else:
+            (png if suffix == ".png" else pnm).write(temporary, samples, bit_depth or MAX_BIT_DEPTH)
+    return tuple(notes)
+
+
+def _as_pixels(
+    samples: Array, bit_depth: int | None, signed: bool | None, kind: _Format
+) -> tuple[Array, int | None]:
+    """The samples in the array type of their pixel format; unchanged, with no depth, if they have none."""
+    floating = samples.dtype.kind == "f"
+    if bit_depth is None and not floating and samples.itemsize <= 2:
+        bit_depth = 1 if samples.dtype.kind == "b" else 8 * samples.itemsize
+    if floating and (
+        not np.isfinite(samples).all() or (bit_depth is None and (kind.any_type or (samples % 1).any()))
+    ):
+        return samples, None
+    low, high = samples.min().item(), samples.max().item()
+    if signed is None:
+        signed = (low < 0 and not (floating and bit_depth)) or (
+            samples.dtype.kind == "i" and samples.itemsize <= 2
+        )
+    for depth in (
+        (8, MAX_BIT_DEPTH) if bit_depth is None else (whole_number("bit_depth", bit_depth, 1, MAX_BIT_DEPTH),)
+    ):
+        word = Word.of_bits(depth, signed)
+        dtype = np.dtype(f"{'i' if signed and (low < 0 or kind.any_type) else 'u'}{1 if depth <= 8 else 2}")
+        if floating and bit_depth is not None:
+            return np.clip(np.floor(samples + 0.5), word.low, word.high).astype(dtype), depth
+        if word.low <= low and high <= word.high:
+            return samples.astype(dtype, copy=False), depth
+    if bit_depth is not None:
+        raise InputError(f"the samples ({low} to {high}) do not fit {bit_depth}-bit pixels")
+    return samples, None
+
+
+def _check_fit(path: PathLike, kind: _Format, samples: Array, bit_depth: int | None) -> None:
+    channels = samples.shape[2] if samples.ndim == 3 else 1
+    if channels not in kind.channels:
+        problem, cure = f"{channels} channels", ".png" if channels == 3 else ".npy"
+    elif kind.any_type:
+        return
+    elif bit_depth is None or samples.dtype.kind == "i":
+        problem, cure = "negative, fractional or wider than 16-bit samples", ".tif or .npy"
+    elif bit_depth > kind.bits:
+        problem, cure = f"{bit_depth}-bit samples", ".png or .tif"
+    else:
+        return
+    raise InputError(f"cannot write {path}: this format cannot hold {problem}; use {cure}")

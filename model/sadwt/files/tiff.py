@@ -1,0 +1,86 @@
+"""TIFF: bilevel, grey, palette, RGB, CMYK and multi-band, of any sample type and compression."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .image import Array, Image, from_samples, noted, upright
+from .limits import MAX_SAMPLES, check_size
+
+_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
+_ALPHAS = (1, 2)  # ExtraSamples: premultiplied, and not
+_JPEG = (6, 7)
+
+
+def read(path: Path) -> Image:
+    import tifffile
+
+    with tifffile.TiffFile(path) as file:
+        page = file.pages.first
+        _check(page, path.stat().st_size)
+        samples = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (planes, height, width, interleaved)
+        samples = np.moveaxis(samples, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
+        image = replace(_interpret(page, samples), lossy=page.compression in _JPEG)
+        if file.pages.is_multipage:
+            image = noted(image, "only the first page was read")
+        return upright(image, page.tags.valueof("Orientation"))
+
+
+def _check(page: Any, file_size: int) -> None:
+    check_size(page.imagewidth, page.imagelength, page.samplesperpixel)
+    if page.imagedepth != 1 or page.dtype is None or page.dtype.kind not in "buif":
+        raise InputError("volumes and complex samples are not supported")
+    if math.prod(page.chunks) > MAX_SAMPLES:
+        raise ValueError("a tile is larger than any picture")
+    parts = list(zip(page.dataoffsets, page.databytecounts, strict=True))
+    if len(parts) < math.prod(page.chunked) or any(at + size > file_size for at, size in parts):
+        raise ValueError("part of the picture is missing")
+
+
+def _interpret(page: Any, samples: Array) -> Image:
+    kind, depth = page.photometric, int(np.max(page.bitspersample))
+    has_alpha = bool(page.extrasamples) and page.extrasamples[-1] in _ALPHAS
+    image = from_samples(samples, depth, has_alpha)
+    top = (1 << depth) - 1
+    if kind in (_BLACK_IS_ZERO, _RGB) or (kind == _YCBCR and page.compression in _JPEG):
+        return image
+    if kind == _WHITE_IS_ZERO:
+        return replace(image, pixels=top - image.pixels) if image.pixels.dtype.kind == "u" else image
+    if kind == _PALETTE:
+        colours = np.asarray(page.colormap, np.uint16).T
+        high, low = colours >> 8, colours & 255
+        # The table always has 16 bits; writers widen 8-bit colours by 256, by 257 or not at all.
+        if not high.any() or ((low == 0) | (low == high)).all():
+            colours = (high if high.any() else low).astype(np.uint8)
+        alpha = image.alpha
+        if alpha is not None:
+            alpha = (alpha.astype(np.uint32) * np.iinfo(colours.dtype).max // top).astype(colours.dtype)
+        return replace(from_samples(colours[image.pixels]), alpha=alpha, indices=image.pixels)
+    if kind == _CMYK and image.pixels.shape[2:] == (4,) and image.pixels.dtype.kind == "u":
+        light = top - image.pixels.astype(np.uint64)
+        rgb = (light[:, :, :3] * light[:, :, 3:] + top // 2) // top
+        return noted(replace(image, pixels=rgb.astype(samples.dtype)), "converted from CMYK to RGB")
+    raise InputError(
+        f"the TIFF colour model {getattr(kind, 'name', kind)} is not supported: convert it to RGB"
+    )
+
+
+def write(path: Path, samples: Array, bit_depth: int | None, has_alpha: bool) -> None:
+    import tifffile
+
+    channels = samples.shape[2] if samples.ndim == 3 else 1
+    rgb = channels - has_alpha == 3
+    extra = ["unspecified"] * (channels - has_alpha - (3 if rgb else 1)) + ["unassalpha"] * has_alpha
+    tifffile.imwrite(
+        path,
+        samples != 0 if bit_depth == 1 and channels == 1 and samples.dtype.kind == "u" else samples,
+        photometric="rgb" if rgb else "minisblack",
+        planarconfig="contig" if channels > 1 else None,
+        extrasamples=extra or None,
+        compression="zlib",
+        metadata=None,
+    )
