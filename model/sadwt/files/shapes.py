@@ -124,7 +124,7 @@ def _mask_of(image: Image) -> tuple[Array, str | None]:
         top = 1 if peak <= 1 else 255 if peak <= 255 else (1 << math.ceil(peak).bit_length()) - 1
     if whole and not image.lossy and 2 * peak < top:
         return level != 0, regions
-    return _threshold(level, _half(top if 4 * peak >= 3 * top or not whole else peak, level), "the mask")
+    return _threshold(level, _half(peak if image.lossy and 4 * peak < 3 * top else top, level), "the mask")
 
 
 def _labels_of(image: Image) -> tuple[Array, str | None]:

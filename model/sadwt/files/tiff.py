@@ -51,15 +51,7 @@ def _interpret(page: Any, samples: Array) -> Image:
     if kind == _WHITE_IS_ZERO:
         return replace(image, pixels=top - image.pixels) if image.pixels.dtype.kind == "u" else image
     if kind == _PALETTE:
-        colours = np.asarray(page.colormap, np.uint16).T
-        high, low = colours >> 8, colours & 255
-        # The table always has 16 bits; writers widen 8-bit colours by 256, by 257 or not at all.
-        if not high.any() or ((low == 0) | (low == high)).all():
-            colours = (high if high.any() else low).astype(np.uint8)
-        alpha = image.alpha
-        if alpha is not None:
-            alpha = (alpha.astype(np.uint32) * np.iinfo(colours.dtype).max // top).astype(colours.dtype)
-        return replace(from_samples(colours[image.pixels]), alpha=alpha, indices=image.pixels)
+        return _look_up(image, np.asarray(page.colormap, np.uint16).T, depth)
     if kind == _CMYK and image.pixels.shape[2:] == (4,) and image.pixels.dtype.kind == "u":
         light = top - image.pixels.astype(np.uint64)
         rgb = (light[:, :, :3] * light[:, :, 3:] + top // 2) // top
@@ -67,6 +59,22 @@ def _interpret(page: Any, samples: Array) -> Image:
     raise InputError(
         f"the TIFF colour model {getattr(kind, 'name', kind)} is not supported: convert it to RGB"
     )
+
+
+def _look_up(image: Image, colours: Array, depth: int) -> Image:
+    """TIFF's palette always has 16 bits. Writers widen 8-bit colours by 256, by 257 or not at all."""
+    high, low = colours >> 8, colours & 255
+    if depth <= 8:
+        colours = (high if high.any() else low).astype(np.uint8)
+    alpha = image.alpha
+    if alpha is not None:
+        alpha = (alpha.astype(np.uint32) * np.iinfo(colours.dtype).max // (2**depth - 1)).astype(
+            colours.dtype
+        )
+    image = replace(from_samples(colours[image.pixels]), alpha=alpha, indices=image.pixels)
+    if depth <= 8 and high.any() and ((low != 0) & (low != high)).any():
+        return noted(image, "the palette's 16-bit colours were read as 8-bit RGB, as viewers show them")
+    return image
 
 
 def write(path: Path, samples: Array, bit_depth: int | None, has_alpha: bool) -> None:
