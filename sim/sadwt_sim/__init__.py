@@ -1,0 +1,9 @@
+"""Simulation and verification of the sadwt cores against the model."""
+
+from .cosim import cosimulate
+from .frames import Fault, Frame
+from .result import Mismatch, Result
+from .stalls import Stalls
+from .toolchain import ToolError
+
+__all__ = ["Fault", "Frame", "Mismatch", "Result", "Stalls", "ToolError", "cosimulate"]

@@ -1,0 +1,192 @@
+"""Runs frames through a core on Verilator and holds what comes out against the model."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sadwt import InputError
+from sadwt.errors import one_of, whole_number
+
+from . import cocotb_engine, native, toolchain
+from .design import verilog_of
+from .frames import Frame
+from .job import Act, Event, Job, beats_file, read_events
+from .judge import Judge
+from .result import Result
+from .stalls import Stalls, pauses
+from .traffic import Passage, Traffic
+
+if TYPE_CHECKING:
+    from sadwt_hdl import CoreConfig
+
+ENGINES = {"cocotb": cocotb_engine, "native": native}
+# From this many input beats on, an optimised build repays its longer compilation.
+_OPTIMISE_FROM = 400_000
+_PROGRESS_SECONDS = 3.0
+
+
+def cosimulate(
+    config: "CoreConfig",
+    frames: Frame | Iterable[Frame],
+    *,
+    engine: str = "cocotb",
+    stalls: Stalls | None = None,
+    seed: int = 0,
+    verilog: str | None = None,
+    waves: str | os.PathLike[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Send frames back to back through a core, and compare every bit that comes out with the model.
+
+    Parameters
+    ----------
+    config
+        The core.
+    frames
+        They may differ in size, shape, phases and threshold.
+    engine
+        "cocotb" (cocotbext-axi works the streams) or "native" (a compiled harness, for large frames).
+    stalls
+        Random idles and stalls. None runs at full rate.
+    seed
+        Picks the pauses, the power-up contents, and the noise in all that the core must ignore.
+    verilog
+        Text to simulate in place of the generated core, such as a netlist: the same top module and ports.
+    waves
+        A VCD file to write, whatever the verdict.
+    progress
+        Called with a line of text at each slow step.
+
+    Raises
+    ------
+    InputError
+        If a frame does not suit the core. Its subclass `ToolError` if a tool is missing or fails.
+    """
+    one_of("engine", engine, ENGINES)
+    seed, stalls = whole_number("seed", seed, 0, 2**31 - 2), stalls or Stalls()
+    if waves is not None and Path(waves).suffix.lower() != ".vcd":
+        raise InputError(f"waves are written as VCD, so the name must end in .vcd: {waves}")
+    tell = progress or (lambda message: None)
+    toolchain.find_tools()
+    traffic = Traffic(config, seed)
+    acts = _acts(traffic.passages([frames] if isinstance(frames, Frame) else frames))
+    top = traffic.manifest["top"]
+    recipe, environment = ENGINES[engine].recipe(traffic.manifest), ENGINES[engine].environment(top)
+    beats = sum(len(passage.sent[0]) for act in acts for passage in act)
+    program = toolchain.build(
+        verilog_of(config) if verilog is None else verilog,
+        top,
+        recipe,
+        optimise=beats >= _OPTIMISE_FROM and engine == "native",
+        waves=waves is not None,
+        progress=tell,
+    )
+    with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
+        folder = Path(scratch)
+        job = _write_job(folder, traffic, acts, stalls, seed)
+        command = [str(program), "+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}"]
+        events = _run([*command, *(["--trace"] if waves is not None else [])], environment, folder, job, tell)
+        if waves is not None:
+            from sadwt.files.atomic import replacing
+
+            with replacing(waves) as target:
+                shutil.copyfile(folder / "dump.vcd", target)
+        return Judge(folder, traffic.sinks, events).verdict(acts, engine)
+
+
+def _acts(passages: Iterable[Passage]) -> list[list[Passage]]:
+    """The frames, split after each that is cut short by a reset."""
+    acts: list[list[Passage]] = []
+    for passage in passages:
+        if not acts or acts[-1][-1].reset_after:
+            acts.append([])
+        acts[-1].append(passage)
+    if not acts:
+        raise InputError("there is no frame to simulate")
+    if acts[-1][-1].fault == "short-frame":
+        raise InputError(
+            "a short frame needs a frame after it: until that starts, the core waits for the rest"
+        )
+    return acts
+
+
+def _write_job(
+    folder: Path, traffic: Traffic, acts: Sequence[Sequence[Passage]], stalls: Stalls, seed: int
+) -> Job:
+    rng = np.random.default_rng([seed, 1])
+    for share, streams in ((stalls.idle, traffic.sources), (stalls.stall, traffic.sinks)):
+        for stream in streams:
+            pauses(share, stalls.burst, rng).tofile(folder / f"{stream.name}.pauses")
+    for number, act in enumerate(acts):
+        for at, source in enumerate(traffic.sources):
+            with beats_file(folder, number, source.name).open("wb") as file:
+                for passage in act:
+                    passage.sent[at].tofile(file)
+    passages = [passage for act in acts for passage in act]
+    # A core may work unseen for a whole frame (one that it fills in itself) and for the lines that it holds.
+    line = max(traffic.sources[0].line_beats(passage.width) for passage in passages)
+    drain = 2 * traffic.config.settings.levels * (100 + 8 * line)
+    job = Job(
+        seed=int(rng.integers(1, 2**63)),
+        patience=4 * drain + 4 * max(passage.area for passage in passages),
+        linger=drain // 8,
+        lazy=stalls.lazy,
+        sources=[source.name for source in traffic.sources],
+        sinks=[sink.name for sink in traffic.sinks],
+        settings=list(traffic.setting_bits),
+        acts=[_act(traffic, act) for act in acts],
+    )
+    job.write(folder)
+    return job
+
+
+def _act(traffic: Traffic, passages: Sequence[Passage]) -> Act:
+    *before, last = passages
+    starting = [passage for passage in passages if traffic.sources[0].firsts(passage.sent[0])[0]]
+    return Act(
+        cut=last.reset_after and last.reset_after + sum(len(passage.sent[0]) for passage in before),
+        expected=[sum(len(p.expected[at].beats) for p in passages) for at in range(len(traffic.sinks))],
+        settings=[value for passage in starting for value in passage.settings.values()],
+    )
+
+
+def _run(
+    command: list[str], environment: dict[str, str], folder: Path, job: Job, tell: Callable[[str], None]
+) -> list[Event]:
+    due, told = sum(sum(act.expected) for act in job.acts), time.monotonic()
+    # Settings meant for the user's own cocotb runs, such as a test filter, must not reach this one.
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")}
+    output = []
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env=inherited | environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as simulator:
+        try:
+            for line in simulator.stdout or ():
+                if not line.startswith("delivered "):
+                    output.append(line)
+                elif time.monotonic() - told > _PROGRESS_SECONDS:
+                    told = time.monotonic()
+                    tell(f"simulating: {min(int(line.split()[1]) / max(due, 1), 1):.0%}")
+        except BaseException:
+            simulator.kill()
+            raise
+    events = read_events(folder)
+    if simulator.returncode or not events or events[-1].kind != "finished":
+        raise toolchain.ToolError(
+            f"the simulator failed: {toolchain.cause(''.join(output), simulator.returncode)}"
+        )
+    return events

@@ -1,0 +1,165 @@
+"""The frames that a core is given, sound or with a deliberate fault."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sadwt import Decomposition, InputError, Settings
+from sadwt.errors import one_of, whole_number
+from sadwt.inputs import as_image, as_labels, pixel_format
+from sadwt.transform import check_coefficients, check_picture
+
+if TYPE_CHECKING:
+    from sadwt_hdl import CoreConfig
+
+Array = NDArray[Any]
+FAULTS = ("short-line", "long-line", "short-frame", "long-frame", "no-start", "size", "range", "reset")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What goes wrong with a frame.
+
+    Parameters
+    ----------
+    kind
+        "short-line": `beat` has tlast, and the rest of its line is missing.
+        "long-line": the line of `beat` goes on past the declared width.
+        "short-frame": the frame ends after `beat`, so the next one starts early.
+        "long-frame": a line too many follows the frame.
+        "no-start": the first beat lacks its flag.
+        "size": `size` is declared, which the core must refuse.
+        "range": a coefficient in or after `beat` is one past what an inverse core accepts.
+        "reset": the core is reset as soon as it has taken `beat` of its first stream.
+    beat
+        Counted from 0 at the frame's first.
+    level
+        Which input stream of an inverse core has the fault.
+    size
+        (width, height)
+    """
+
+    kind: str
+    beat: int = 0
+    _: KW_ONLY
+    level: int = 1
+    size: tuple[int, int] = (0, 0)
+
+    def __post_init__(self) -> None:
+        one_of("a fault's kind", self.kind, FAULTS)
+        whole_number("a fault's beat", self.beat, 0, 2**32)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One picture for a core. A colour picture goes through as one frame for each channel.
+
+    Parameters
+    ----------
+    picture
+        The pixels; an inverse core gets their transform. For an inverse core it may instead be a
+        `Decomposition` with any coefficients, which brings its own shape and phases.
+    labels
+        A mask or a label map. None is the whole frame.
+    phases
+        One (y, x) for each level, for a core with run-time phase. None takes those of the core's settings.
+    threshold
+        For a loopback core, in pixel steps.
+    fault
+        What to do wrong, to test the core's recovery.
+    """
+
+    picture: ArrayLike | Decomposition
+    labels: ArrayLike | None = None
+    _: KW_ONLY
+    phases: Sequence[Sequence[int]] | None = None
+    threshold: int = 0
+    fault: Fault | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One channel of a `Frame` that is known to suit the core."""
+
+    picture: Array | Decomposition
+    labels: Array
+    settings: Settings
+    threshold: int
+    fault: Fault | None
+
+
+def channels(frame: Frame, config: "CoreConfig") -> list[Channel]:
+    """Check a frame against a core, and split it into the grey frames that the core will see."""
+    if not isinstance(frame, Frame):
+        raise InputError(f"each frame must be a Frame(pixels, labels), not a {type(frame).__name__}")
+    if frame.threshold and config.direction != "loopback":
+        raise InputError(f"a threshold needs a loopback core; this one is {config.direction}")
+    given = frame.picture
+    planes: Sequence[Array | Decomposition]
+    if isinstance(given, Decomposition):
+        settings, labels = _settings(config, given.settings.phases), given.labels
+        planes = _coefficient_channels(given, settings, config)
+    else:
+        pixels = as_image(given)
+        settings, labels = _settings(config, frame.phases), _labels(pixels, frame.labels, config)
+        pixel_format(pixels, labels, settings.bit_depth, settings.signed, integer=True)
+        check_picture(pixels, labels, settings)
+        if pixels.dtype.kind not in "iu":
+            pixels = np.where((labels != 0).reshape(labels.shape + (1,) * (pixels.ndim - 2)), pixels, 0)
+            pixels = pixels.astype(np.int32)
+        planes = [pixels] if pixels.ndim == 2 else list(np.moveaxis(pixels, 2, 0))
+    _check_shape(labels, config)
+    return [Channel(plane, labels, settings, frame.threshold, frame.fault) for plane in planes]
+
+
+def _settings(config: "CoreConfig", phases: Any) -> Settings:
+    settings: Settings = config.settings if phases is None else replace(config.settings, phases=phases)
+    if settings != config.settings and not config.runtime_phase:
+        raise InputError("a frame with phases other than the core's needs a core with run-time phase")
+    return settings
+
+
+def _labels(pixels: Array, given: ArrayLike | None, config: "CoreConfig") -> Array:
+    """A mask of 0 and 255, say, becomes label 1 where the core has no room for its own value."""
+    labels = as_labels(pixels.shape, None, given)
+    largest = int(labels.max())
+    if largest >> max(config.label_bits, 1) and ((labels == 0) | (labels == largest)).all():
+        return (labels != 0).view(np.uint8)
+    return labels
+
+
+def _coefficient_channels(
+    given: Decomposition, settings: Settings, config: "CoreConfig"
+) -> list[Decomposition]:
+    if config.direction != "inverse":
+        raise InputError(f"coefficients need an inverse core; this one is {config.direction}")
+    if given.settings != settings:
+        core = settings.to_dict()
+        differ = ", ".join(key for key, value in given.settings.to_dict().items() if value != core[key])
+        raise InputError(f"the coefficients' settings differ from the core's in {differ}")
+    check_coefficients(given)
+    whole = given.map(lambda band: band.values.astype(np.int64))
+    if whole.bands[0].values.ndim == 2:
+        return [whole]
+
+    def channel(index: int) -> Decomposition:
+        return whole.map(lambda band: band.values[:, :, index])
+
+    return [channel(index) for index in range(whole.bands[0].values.shape[2])]
+
+
+def _check_shape(labels: Array, config: "CoreConfig") -> None:
+    height, width = labels.shape
+    if width > config.max_width or height > config.max_height:
+        raise InputError(
+            f"the frame is {width}x{height}, but the core takes at most {config.max_width}x{config.max_height}"
+        )
+    if not config.label_bits:
+        if not (labels == 1).all():
+            raise InputError("a core with 0 label bits takes whole frames only, and this frame has a shape")
+    elif (largest := int(labels.max())) >> config.label_bits:
+        needed = largest.bit_length()
+        raise InputError(f"label {largest} needs {needed} label bits, but the core has {config.label_bits}")
