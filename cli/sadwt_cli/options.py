@@ -6,11 +6,13 @@ own default, the default of `Settings` or `CoreConfig`. A flag that was not give
 
 import argparse
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sadwt import FixedPoint, InputError, Settings, config
 from sadwt.fixedpoint import ROUNDINGS
+from sadwt.inputs import pixel_format
 from sadwt.settings import MAX_BIT_DEPTH, MAX_LEVELS, ORDERS, SINGLES, WAVELETS
 
 from .report import note
@@ -34,7 +36,9 @@ def _frac_bits(text: str) -> int | tuple[int, ...]:
     return bits[0] if len(bits) == 1 else bits
 
 
-def _phases(text: str) -> tuple[tuple[int, int], ...]:
+def _phases(text: str) -> tuple[tuple[int, int], ...] | str:
+    if text == config.SEARCH:
+        return text
     if not re.fullmatch(r"[01][01](,[01][01])*", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a y and an x digit for each level, as in 01,11,00")
     return tuple((int(pair[0]), int(pair[1])) for pair in text.split(","))
@@ -45,6 +49,16 @@ def add_out(parser: argparse.ArgumentParser, metavar: str, help: str, default: s
     parser.add_argument(
         "-o", "--out", type=Path, metavar=metavar, default=default, required=default is None, help=help
     )
+
+
+def protect_inputs(args: argparse.Namespace, outputs: Sequence[str], inputs: Sequence[str]) -> None:
+    """Refuse to write over a file that the command reads or has just written. Both name members of `args`."""
+    taken = [Path(path) for name in inputs if (path := getattr(args, name, None))]
+    for path in (Path(path) for name in outputs if (path := getattr(args, name, None))):
+        if path.is_file() or not path.exists():  # a device can take any number of outputs
+            if any(path.resolve() == other.resolve() for other in taken):
+                raise InputError(f"{path} is named twice, and would be overwritten: choose another output")
+            taken.append(path)
 
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
@@ -123,22 +137,27 @@ def picture(args: argparse.Namespace) -> Any:
     return loaded
 
 
-def _values(args: argparse.Namespace, picture: Any, defaults: dict[str, Any]) -> dict[str, Any]:
-    if picture is not None:
-        defaults = defaults | {"bit_depth": picture.bit_depth, "signed": picture.signed}
-    return config.overridden(defaults, chosen(args))
+def _values(args: argparse.Namespace, picture: Any, defaults: dict[str, Any], core: bool) -> dict[str, Any]:
+    if picture is None:
+        return config.overridden(defaults, chosen(args))
+    values = config.overridden(
+        defaults | {"bit_depth": picture.bit_depth, "signed": picture.signed}, chosen(args)
+    )
+    integer = core or config.to_settings(values | {"bit_depth": MAX_BIT_DEPTH}).integer
+    depth, _ = pixel_format(picture.pixels, picture.labels, values["bit_depth"], values["signed"], integer)
+    return values | {"bit_depth": depth}
 
 
 def settings(args: argparse.Namespace, picture: Any = None, **defaults: Any) -> Settings:
     """The transform that the user asked for. `defaults` are the command's, by configuration key."""
-    return config.to_settings(_values(args, picture, defaults))
+    return config.to_settings(_values(args, picture, defaults, core=False))
 
 
 def core_config(args: argparse.Namespace, picture: Any = None, **defaults: Any) -> "CoreConfig":
     """The core that the user asked for. `defaults` are the command's, by configuration key."""
     from sadwt_hdl import CoreConfig
 
-    values = _values(args, picture, defaults)
+    values = _values(args, picture, defaults, core=True)
     if getattr(args, "fixed", None) is False and values.get("wavelet") == "9/7":
         raise InputError("a 9/7 core is always fixed point: leave out --no-fixed")
     core = {key: values[key] for key in config.CORE_KEYS if key in values}

@@ -15,6 +15,7 @@ from .settings import Settings
 
 FORMAT = 1
 MAX_BYTES = 1 << 20
+SEARCH = "auto"  # as `phases`: search for the best
 TRANSFORM_KEYS = tuple(field.name for field in fields(Settings))
 WORD_KEYS = tuple(field.name for field in fields(FixedPoint))
 CORE_KEYS = (
@@ -29,7 +30,8 @@ CORE_KEYS = (
     "multipliers",
 )
 KEYS = (*TRANSFORM_KEYS, *WORD_KEYS, *CORE_KEYS)
-SWITCHES = ("fixed", "signed", "runtime_phase")
+SWITCHES = ("fixed", "signed", "in_place", "cross_borders", "runtime_phase")
+_ALWAYS_WRITTEN = ("wavelet", "levels", "order", "singles", "bit_depth", "signed")
 
 
 def _text(path: Path) -> str:
@@ -102,6 +104,10 @@ def to_settings(values: Mapping[str, Any]) -> Settings:
     """The transform that `values` describe. A word length implies `fixed`, and `fixed` implies 9/7."""
     words = {key: values[key] for key in WORD_KEYS if key in values}
     chosen = {key: values[key] for key in TRANSFORM_KEYS if key in values}
+    if chosen.get("phases") == SEARCH:
+        raise InputError(
+            f"phases cannot be {SEARCH} here: `sadwt transform --phases {SEARCH}` finds and prints them"
+        )
     fixed = chosen.pop("fixed", bool(words))
     if words and not fixed:
         raise InputError(f"{next(iter(words))} is a fixed-point setting, but fixed point is turned off")
@@ -114,10 +120,9 @@ def to_settings(values: Mapping[str, Any]) -> Settings:
 
 def to_values(settings: Settings) -> dict[str, Any]:
     """The inverse of `to_settings`. Every word length is spelt out, so that new defaults cannot alter it."""
-    values = {key: getattr(settings, key) for key in TRANSFORM_KEYS}
-    values["fixed"] = settings.fixed is not None
-    if not any(map(any, settings.phases)):
-        del values["phases"]
+    plain = Settings(levels=settings.levels)
+    keys = [k for k in TRANSFORM_KEYS if k in _ALWAYS_WRITTEN or getattr(settings, k) != getattr(plain, k)]
+    values = {key: getattr(settings, key) for key in keys} | {"fixed": settings.fixed is not None}
     if settings.fixed is not None:
         values |= asdict(settings.fixed)
     return {key: value for key, value in values.items() if value is not None}

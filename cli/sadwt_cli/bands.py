@@ -1,0 +1,54 @@
+"""A decomposition, summed up for the user."""
+
+from typing import Any
+
+import numpy as np
+
+from sadwt import Band, Decomposition, Settings
+
+from .report import table
+
+
+def describe(settings: Settings) -> str:
+    """A transform in a few words."""
+    kind = "fixed-point" if settings.fixed else "integer" if settings.integer else "floating-point"
+    return f"{kind} {settings.wavelet}, {settings.levels} level{'s' * (settings.levels > 1)}"
+
+
+def _figures(band: Band) -> dict[str, Any]:
+    inside = band.values[band.mask] / 2.0**band.frac_bits
+    return {
+        "width": band.labels.shape[1],
+        "height": band.labels.shape[0],
+        "coefficients": len(inside),
+        "frac_bits": band.frac_bits,
+        "rms": float(np.sqrt(np.mean(np.square(inside)))) if inside.size else 0.0,
+        "peak": float(np.abs(inside).max(initial=0)),
+    }
+
+
+def summary(decomposition: Decomposition) -> tuple[dict[str, Any], str]:
+    """The sizes, settings and each band's figures, as data and as text. Magnitudes are in pixel steps."""
+    settings, (height, width) = decomposition.settings, decomposition.labels.shape
+    channels = (*decomposition.bands[0].values.shape, 1)[2]
+    bands = {band.key: _figures(band) for band in decomposition}
+    data = {
+        "width": width,
+        "height": height,
+        "channels": channels,
+        "object_pixels": int(np.count_nonzero(decomposition.labels)),
+        "coefficients": decomposition.count * channels,
+        "settings": settings.to_dict(),
+        "bands": bands,
+    }
+    rows = [
+        (key, f"{b['width']}x{b['height']}", f"{b['coefficients']:,}", f"{b['rms']:.2f}", f"{b['peak']:.2f}")
+        for key, b in bands.items()
+    ]
+    colour = f" in each of {channels} channels" if channels > 1 else ""
+    lines = [
+        f"{describe(settings)}: {decomposition.count:,} coefficients{colour} of a {width}x{height} frame"
+    ]
+    if any(map(any, settings.phases)):
+        lines.append(f"phases: {','.join(f'{y}{x}' for y, x in settings.phases)}")
+    return data, "\n".join([*lines, table(("band", "size", "coefficients", "rms", "peak"), rows)])

@@ -1,0 +1,57 @@
+"""Rebuild the picture from stored coefficients.
+
+Pixels outside the shape are 0. The format follows the output's suffix; .npy keeps floating-point
+results unrounded.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from sadwt import files, waverec2
+
+from .. import options
+from ..bands import describe
+from ..report import Report, note
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("coefficients", type=Path, metavar="IN.npz", help="a file from `sadwt transform`")
+    options.add_out(parser, "IMAGE", "the picture to write")
+    parser.add_argument(
+        "--float", action="store_true", help="invert fixed-point coefficients with the exact 9/7"
+    )
+    parser.add_argument("--alpha", action="store_true", help="write the shape as an alpha channel")
+    parser.add_argument("--mask-out", type=Path, metavar="FILE", help="write the mask or label map too")
+
+
+def _write_shape(path: Path, labels: np.ndarray) -> None:
+    if labels.max() <= 1:
+        labels = labels * np.uint8(255)
+    elif labels.max() < 1 << 16 and labels.itemsize > 2:
+        labels = labels.astype(np.uint16)
+    files.write_image(path, labels, 8 * labels.itemsize if labels.itemsize <= 2 else None, False)
+
+
+def run(args: argparse.Namespace) -> Report:
+    options.protect_inputs(args, ("out", "mask_out"), ("coefficients",))
+    written = [path for path in (args.out, args.mask_out) if path]
+    for path in written:
+        files.check_image_name(path)
+    decomposition = files.load(args.coefficients)
+    if args.float:
+        decomposition = decomposition.to_float()
+    settings, pixels = decomposition.settings, waverec2(decomposition)
+    alpha = decomposition.mask if args.alpha else None
+    for message in files.write_image(args.out, pixels, settings.bit_depth, settings.signed, alpha=alpha):
+        note(f"note: {message}")
+    if args.mask_out:
+        _write_shape(args.mask_out, decomposition.labels)
+    height, width, channels = (*pixels.shape, 1)[:3]
+    data = {"width": width, "height": height, "channels": channels, "object_pixels": decomposition.count}
+    text = f"inverse of {describe(settings)}: {decomposition.count:,} pixels of a {width}x{height} frame"
+    return Report(
+        data | {"settings": settings.to_dict(), "files": written},
+        f"{text}\nwrote {' and '.join(map(str, written))}",
+    )

@@ -1,0 +1,38 @@
+"""Transform an object with the model, and store its coefficients.
+
+The .npz file has the keys HL1, HL1_mask, ... LL3, LL3_mask, with colour as a last axis.
+"""
+
+import argparse
+from pathlib import Path
+
+from sadwt import files
+
+from .. import adaptive, options
+from ..bands import summary
+from ..report import Report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", type=Path, metavar="IMAGE", help="PNG, PNM, TIFF, BMP, JPEG or .npy")
+    options.add_out(parser, "OUT.npz", "the coefficients to write")
+    parser.add_argument("--preview", type=Path, metavar="IMAGE", help="draw the object and its subbands")
+    options.add_shape(parser)
+    options.add_transform(parser)
+    adaptive.add_flags(parser)
+
+
+def run(args: argparse.Namespace) -> Report:
+    options.protect_inputs(args, ("out", "preview"), ("image", "mask", "labels", "partition", "config"))
+    if args.preview:
+        files.check_image_name(args.preview)
+    picture = options.picture(args)
+    decomposition = adaptive.decompose(args, picture)
+    data, text = summary(decomposition)
+    files.save(args.out, decomposition)
+    if args.preview:
+        from ..preview import draw
+
+        files.write_image(args.preview, draw(picture.pixels, [decomposition]))
+    written = [path for path in (args.out, args.preview) if path]
+    return Report(data | {"files": written}, f"{text}\nwrote {' and '.join(map(str, written))}")
