@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .cache import cached, digest
+from sadwt.cache import cached, digest
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig

@@ -154,9 +154,8 @@ def _coefficient_channels(
 def _check_shape(labels: Array, config: "CoreConfig") -> None:
     height, width = labels.shape
     if width > config.max_width or height > config.max_height:
-        raise InputError(
-            f"the frame is {width}x{height}, but the core takes at most {config.max_width}x{config.max_height}"
-        )
+        most = f"{config.max_width}x{config.max_height}"
+        raise InputError(f"the frame is {width}x{height}, but the core takes at most {most}")
     if not config.label_bits:
         if not (labels == 1).all():
             raise InputError("a core with 0 label bits takes whole frames only, and this frame has a shape")

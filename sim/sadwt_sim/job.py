@@ -89,7 +89,11 @@ class Job:
 
 
 class Event(NamedTuple):
-    """One of: start, error-rose, error-fell, valid-in-reset, valid-fell, beat-changed, hang, blocked, finished."""
+    """Something that a bench saw.
+
+    The kinds: start (the act's first beat), error-rose, error-fell, valid-in-reset, valid-fell,
+    beat-changed, hang, blocked (a source, at a hang) and finished.
+    """
 
     act: int
     clock: int

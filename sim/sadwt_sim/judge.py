@@ -77,9 +77,8 @@ class Judge:
             self._differences += differences
             details += found
             if len(actual) < len(expected.beats) and len(received) >= beats and not cut:
-                self._problems.append(
-                    f"{sink.name} stopped after {len(actual)} of the {len(expected.beats)} beats of frame {frame}"
-                )
+                share = f"{len(actual)} of the {len(expected.beats)} beats"
+                self._problems.append(f"{sink.name} stopped after {share} of frame {frame}")
             beats += len(expected.beats)
             lines += int(np.count_nonzero(actual[:, -1]))
             if len(actual) < len(expected.beats):

@@ -9,8 +9,8 @@ class Mismatch:
     """One value that differs from the model's.
 
     `frame` counts grey frames and `beat` the frame's beats on `stream`, both from 0. `field` is "value",
-    "label", "start of frame", "end of line" or "padding". A coefficient has a `level` and a `band`, and `x` and `y`
-    are its position in that band; for a pixel they are its position in the picture.
+    "label", "start of frame", "end of line" or "padding". A coefficient has a `level` and a `band`,
+    and `x` and `y` are its position in that band; for a pixel they are its position in the picture.
     """
 
     frame: int

@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -12,14 +13,16 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from sadwt import InputError
+from .errors import InputError
 
 _UNUSED_SECONDS = 30 * 24 * 3600
+# Only these are ever deleted: the user may have named a folder that holds other things.
+_OURS = re.compile(r"[a-z-]+-[0-9a-f]{24}(\.lock|\.old)?|sadwt-partial-\w{8}")
 
 
 def folder() -> Path:
     """Where the builds are kept. Deleting it costs only time."""
-    return Path(os.environ.get("SADWT_CACHE_DIR") or user_cache_path("sadwt")).absolute() / "sim"
+    return Path(os.environ.get("SADWT_CACHE") or user_cache_path("sadwt")).absolute()
 
 
 def digest(parts: Iterable[str | bytes]) -> str:
@@ -33,7 +36,8 @@ def digest(parts: Iterable[str | bytes]) -> str:
 def cached(kind: str, key: Iterable[str | bytes], make: Callable[[Path], None]) -> Path:
     """The folder that `make` fills for this `key`, made now unless it is there.
 
-    A folder appears whole or not at all, and processes that want the same one wait for the first.
+    A folder appears whole or not at all, and processes that want the same one wait for the first. It
+    is deleted after 30 days without use.
     """
     entry = folder() / f"{kind}-{digest(key)}"
     if entry.is_dir():
@@ -45,13 +49,13 @@ def cached(kind: str, key: Iterable[str | bytes], make: Callable[[Path], None]) 
         lock = entry.with_suffix(".lock").open("w")
     except OSError as error:
         raise InputError(
-            f"cannot write the build cache {entry.parent} ({error.strerror}): set SADWT_CACHE_DIR to another folder"
+            f"cannot write the cache {entry.parent} ({error.strerror}): set SADWT_CACHE elsewhere"
         ) from None
     with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not entry.is_dir():
             _prune(entry.parent)
-            with tempfile.TemporaryDirectory(prefix="partial-", dir=entry.parent) as scratch:
+            with tempfile.TemporaryDirectory(prefix="sadwt-partial-", dir=entry.parent) as scratch:
                 made = Path(scratch, "made")
                 made.mkdir()
                 make(made)
@@ -62,7 +66,7 @@ def cached(kind: str, key: Iterable[str | bytes], make: Callable[[Path], None]) 
 def _prune(root: Path) -> None:
     for path in root.glob("*-*"):
         with suppress(OSError):  # another process may be pruning too
-            if time.time() - path.stat().st_mtime < _UNUSED_SECONDS:
+            if not _OURS.fullmatch(path.name) or time.time() - path.stat().st_mtime < _UNUSED_SECONDS:
                 continue
             if path.is_dir():
                 # Renamed first, so that nobody finds half of an entry.
