@@ -1,0 +1,1 @@
+"""The published extensions of the shape-adaptive transform. They exist in the model only."""
