@@ -1,0 +1,8 @@
+"""The generator of streaming SA-DWT cores."""
+
+from .config import CoreConfig
+from .core import Core
+from .description import manifest
+from .export import verilog, write_core
+
+__all__ = ["Core", "CoreConfig", "manifest", "verilog", "write_core"]

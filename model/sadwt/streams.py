@@ -22,14 +22,15 @@ class Plane(NamedTuple):
     labels: Array
 
 
-def _check(settings: Settings) -> None:
-    if settings.singles == "mpeg4" or not settings.integer:
+def check_settings(settings: Settings) -> None:
+    """Refuse a transform that no core computes."""
+    if settings.model_only or not settings.integer:
         raise InputError("only the transforms that the hardware has can be laid out as streams")
 
 
 def forward_planes(channel: Array, labels: Array, settings: Settings) -> list[Plane]:
     """What a forward core gives for one grey picture, finest level first, with the LL previews."""
-    _check(settings)
+    check_settings(settings)
     check_picture(channel, labels, settings)
     return [
         Plane(*(interleave({name: band[part] for name, band in bands.items()}, phase) for part in (0, 1)))
@@ -40,7 +41,7 @@ def forward_planes(channel: Array, labels: Array, settings: Settings) -> list[Pl
 def to_planes(decomposition: Decomposition) -> list[Plane]:
     """What an inverse core takes for a grey decomposition. The previews, which it ignores, are 0."""
     settings = decomposition.settings
-    _check(settings)
+    check_settings(settings)
     planes = []
     for level, shapes in enumerate(pyramid.band_labels(decomposition.labels, settings), 1):
         bands = {band.name: band.values for band in decomposition if band.level == level}
@@ -52,7 +53,7 @@ def to_planes(decomposition: Decomposition) -> list[Plane]:
 
 def from_planes(planes: list[Plane], settings: Settings) -> Decomposition:
     """The decomposition that a forward core's streams stand for."""
-    _check(settings)
+    check_settings(settings)
     return empty_decomposition(planes[0].labels, settings).map(
         lambda band: planes[band.level - 1].values[lattice(band.name, settings.phases[band.level - 1])].copy()
     )
