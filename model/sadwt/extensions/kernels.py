@@ -28,28 +28,11 @@ def filter_segments(
 
 
 @njit(cache=True, nogil=True)
-def log_magnitudes(values: Array, scale: float, totals: Array) -> None:
-    """Add to each of `totals` the sum of `log2(1 + scale * |value|)` over its equal share of the rows.
-
-    The logarithm is read off a float32's bits: exact at powers of two and linear between them.
-    """
-    rows, factor, one = len(values) // len(totals), np.float32(scale), np.float32(1)
-    line = np.empty(values.shape[1], np.float32)
-    bits = line.view(np.int32)
-    for y in range(len(values)):
-        given, total = values[y], 0
-        for x in range(len(line)):
-            line[x] = one + factor * abs(np.float32(given[x]))
-        for x in range(len(line)):
-            total += bits[x]
-        totals[y // rows] += total / 2**23 - 127 * len(line)
-
-
-@njit(cache=True, nogil=True)
-def rates_and_errors(values: Array, ends: Array, steps: Array, rates: Array, errors: Array) -> None:
-    """For each run of `values` up to one of `ends`, and each step: add its entropy and its squared error."""
+def rates_and_errors(values: Array, ends: Array, steps: Array) -> tuple[Array, Array]:
+    """`[run, step]` of the entropy and the squared error of `values`, in runs that stop at `ends`."""
+    rates, errors = np.zeros((len(ends), len(steps))), np.zeros((len(ends), len(steps)))
     if len(values) == 0:
-        return
+        return rates, errors
     reach = int(np.abs(values).max() / steps.min()) + 1
     counts, seen = np.zeros(2 * reach + 1, np.int64), np.empty(2 * reach + 1, np.int64)
     for run in range(len(ends)):
@@ -64,7 +47,8 @@ def rates_and_errors(values: Array, ends: Array, steps: Array, rates: Array, err
                     seen[kinds] = slot
                     kinds += 1
                 counts[slot] += 1
-            errors[run, q] += error
+            errors[run, q] = error
             for slot in seen[:kinds]:
                 rates[run, q] += counts[slot] * np.log2(len(part) / counts[slot])
                 counts[slot] = 0
+    return rates, errors

@@ -45,7 +45,7 @@ class Design:
         self.unbounded = (norms * unbounded)[rows]
         self.covariance = toeplitz(CORRELATION ** np.arange(unbounded.shape[1]))
 
-        lows = np.count_nonzero(places[rows] % 2 == 0)  # each can carry one polynomial
+        lows = int((places[rows] % 2 == 0).sum())  # each can carry one polynomial
         signals = np.vander(np.linspace(-1, 1, unbounded.shape[1]), min(moments, lows))
         actual, desired = self.analysis @ signals, self.unbounded @ signals
         self.nearest = np.eye(len(actual)) + (desired - actual) @ np.linalg.pinv(actual)

@@ -4,13 +4,14 @@ The choices form a tree: each LL band has four children, one for each pair of ph
 a level lie in one mosaic, with outside samples between them, so a level takes four transforms of about
 the picture's size however many nodes it has.
 
-A *configuration* is a path through that tree as a number: its base-4 digit `level - 1` is `2 * y + x`, the
-phases of that level counted from the corner of the object's bounding box. Nothing else in the search knows
-where the object lies, so a shifted object meets the same costs, and even the same ties.
+A *configuration* is a path through that tree, as two numbers (y, x) whose bit `level - 1` is the phase of that
+level, counted from the corner of the object's bounding box. Nothing else in the search knows where the
+object lies, so a shifted object meets the same costs, and even the same ties.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import isqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,14 +33,15 @@ _STEP_OF_RANGE = 1 / 16
 # The admissible quantisers of a band, as multiples of the step that turns all of it into zeros.
 _LADDER = 2.0 ** (-np.arange(29) / 2)
 _BISECTIONS = 60
+_MOVES = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
 class _Bands(NamedTuple):
-    """One channel's band `key` for a run of a level's nodes, each an equal share of the rows."""
+    """One channel's band `key` for a square of a level's `nodes`, as [node y, row, node x, column]."""
 
     level: int
     key: str
-    nodes: slice
+    nodes: tuple[slice, slice]
     values: Array
     labels: Array
 
@@ -51,71 +53,89 @@ def _corner_and_box(labels: Array) -> tuple[tuple[int, int], tuple[slice, slice]
     return (int(y[0]), int(x[0])), (slice(y[0], y[-1] + 1), slice(x[0], x[-1] + 1))
 
 
-def _mosaics(stacks: list[Array]) -> list[Array]:
-    """Stacks of tiles as one tall picture, four times: moved down by y and right by x, for each 2 * y + x."""
-    count, height, width = stacks[0].shape
+def _mosaics(squares: list[Array]) -> list[Array]:
+    """One or 2x2 squares of tiles as one picture, four times: moved down and right by each of `_MOVES`."""
+    count, height, _, width = squares[0].shape
+    side = isqrt(len(squares))
     # Even sizes give all tiles one parity; a spare row and column keep them apart, moved or not.
     tall, wide = height + 2 - height % 2, width + 2 - width % 2
-    size = len(stacks) * count * tall * wide
-    memory = np.zeros(wide + 1 + size, stacks[0].dtype)
-    for tiles, stack in zip(memory[wide + 1 :].reshape(-1, count, tall, wide), stacks, strict=True):
-        tiles[:, :height, :width] = stack
-    firsts = [wide + 1 - y * wide - x for y in (0, 1) for x in (0, 1)]
-    return [memory[first : first + size].reshape(-1, wide) for first in firsts]
+    stride, size = side * count * wide, (side * count) ** 2 * tall * wide
+    memory = np.zeros(stride + 1 + size, squares[0].dtype)
+    tiles = memory[stride + 1 :].reshape(side, count, tall, side, count, wide)
+    for (y, x), square in zip(_MOVES, squares, strict=False):
+        tiles[y, :, :height, x, :, :width] = square
+    return [memory[stride + 1 - y * stride - x :][:size].reshape(-1, stride) for y, x in _MOVES]
 
 
 def _walk(image: Array, labels: Array, settings: Settings) -> Iterator[_Bands]:
-    """Every band of every node. A node's number is the lowest `level` digits of its configurations."""
+    """Every band of every node. A node's (y, x) are the lowest `level` bits of its configurations'."""
     plain = replace(settings, phases=(), fixed=None, directions=None, cross_borders=False)
     analyse = filterbank.analyse if plain.filtered else pyramid.analyse
     box = _corner_and_box(labels)[1]
     for channel in np.moveaxis(np.atleast_3d(image[box]), 2, 0):
-        lows, shapes = [channel[None]], [labels[box][None]]
+        lows, shapes = [channel[None, :, None]], [labels[box][None, :, None]]
         for level in range(1, settings.levels + 1):
-            count, mosaics = 4 ** (level - 1), zip(_mosaics(lows), _mosaics(shapes), strict=True)
+            count, mosaics = 2 ** (level - 1), zip(_MOVES, _mosaics(lows), _mosaics(shapes), strict=True)
             lows, shapes = [], []
-            for digit, (samples, shape) in enumerate(mosaics):
-                bands, nodes = next(analyse(samples, shape, plain)), slice(digit * count, (digit + 1) * count)
+            for (y, x), samples, shape in mosaics:
+                bands = {
+                    name: [array.reshape(count, len(array) // count, count, -1) for array in band]
+                    for name, band in next(analyse(samples, shape, plain)).items()
+                }
+                nodes = slice(y * count, (y + 1) * count), slice(x * count, (x + 1) * count)
                 for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:
                     yield _Bands(level, f"{name}{level}", nodes, *bands[name])
-                for stacks, array in zip((lows, shapes), bands["LL"], strict=True):
-                    stacks.append(array.reshape(count, -1, array.shape[1]))
+                lows.append(bands["LL"][0])
+                shapes.append(bands["LL"][1])
 
 
-def phases_of(configuration: int, labels: Array, settings: Settings) -> Phases:
+def phases_of(configuration: tuple[int, int], labels: Array, settings: Settings) -> Phases:
     """The `phases` setting that gives a configuration, for the object where it lies in its frame."""
     corner, phases = _corner_and_box(labels)[0], []
     # An odd phase adds a position before the frame where coefficients move, and otherwise drops one.
     sign = 1 if settings.singles == "mpeg4" else -1
     for level in range(settings.levels):
-        wanted = divmod(configuration >> 2 * level & 3, 2)
+        wanted = [number >> level & 1 for number in configuration]
         y, x = ((at + bit) % 2 for at, bit in zip(corner, wanted, strict=True))
         corner = (corner[0] + sign * y - wanted[0]) // 2, (corner[1] + sign * x - wanted[1]) // 2
         phases.append((y, x))
     return tuple(phases)
 
 
+def _node_costs(settings: Settings) -> list[Floats]:
+    return [np.zeros((2**level, 2**level)) for level in range(1, settings.levels + 1)]
+
+
 def _path_sums(by_level: list[Floats]) -> Floats:
     """For each configuration, the sum over its nodes."""
-    total = np.zeros(1)
+    total = np.zeros((1, 1))
     for nodes in by_level:
-        total = np.tile(total, 4) + nodes
+        total = np.tile(total, (2, 2)) + nodes
     return total
+
+
+def _log_magnitudes(values: Array, scale: float) -> Floats:
+    """Each node's sum of `log2(1 + scale * |value|)`, exact at powers of two and linear between them."""
+    magnitudes = values.astype(np.float32)
+    np.abs(magnitudes, out=magnitudes)
+    magnitudes *= scale
+    magnitudes += 1
+    # Read as an integer, a float32 is that logarithm with 23 fraction bits, plus 127.
+    total = magnitudes.view(np.int32).sum(axis=1, dtype=np.int64).sum(axis=2)
+    return total / 2**23 - 127 * values.shape[1] * values.shape[3]
 
 
 def entropy_costs(image: Array, labels: Array, settings: Settings, step: float | None = None) -> Floats:
     """The cheap cost of each configuration: `log2(1 + |c| / step)` summed over its weighted coefficients."""
-    from . import kernels  # numba takes a while to import
-
     if step is None:
         inside = image[labels != 0]
         step = (float(inside.max()) - float(inside.min()) if inside.size else 0) * _STEP_OF_RANGE or 1
     if not 0 < step < np.inf:
         raise InputError(f"the quantiser step must be a positive number, not {step!r}")
     gains = band_gains(settings)
-    costs = [np.zeros(4**level) for level in range(1, settings.levels + 1)]
+    costs = _node_costs(settings)
     for band in _walk(image, labels, settings):
-        kernels.log_magnitudes(band.values, gains[band.key] ** 0.5 / step, costs[band.level - 1][band.nodes])
+        costs[band.level - 1][band.nodes] += _log_magnitudes(band.values, gains[band.key] ** 0.5 / step)
     return _path_sums(costs)
 
 
@@ -123,8 +143,8 @@ def ranked_phases(
     image: Array, labels: Array, settings: Settings, count: int, step: float | None = None
 ) -> list[Phases]:
     """The `count` best choices of `phases` under the cheap cost, best first."""
-    ranking = np.argsort(entropy_costs(image, labels, settings, step), kind="stable")
-    return [phases_of(int(configuration), labels, settings) for configuration in ranking[:count]]
+    ranking = np.argsort(entropy_costs(image, labels, settings, step), axis=None, kind="stable")
+    return [phases_of(divmod(int(at), 2**settings.levels), labels, settings) for at in ranking[:count]]
 
 
 def best_phases(image: Array, labels: Array, settings: Settings, step: float | None = None) -> Phases:
@@ -153,7 +173,7 @@ class Choice:
 
 
 class _Curves(NamedTuple):
-    """One band's quantisers, and `[node, quantiser]` of the bits and the error that they give."""
+    """One band's quantisers, and `[node y, node x, quantiser]` of the bits and the error that they give."""
 
     level: int
     steps: Floats
@@ -162,41 +182,39 @@ class _Curves(NamedTuple):
 
 
 def _curves(image: Array, labels: Array, settings: Settings) -> dict[str, _Curves]:
-    from . import kernels
+    from . import kernels  # numba takes a while to import
 
     peaks: dict[tuple[str, int], float] = {}
     for band in _walk(image, labels, settings):
         peak = float(np.abs(band.values).max())
         peaks[band.key, band.level] = max(peak, peaks.get((band.key, band.level), 0))
-    curves = {
-        key: _Curves(
-            level, 2 ** np.ceil(np.log2(2.001 * peak or 1)) * _LADDER, *np.zeros((2, 4**level, len(_LADDER)))
-        )
-        for (key, level), peak in peaks.items()
-    }
+    curves = {}
+    for (key, level), peak in peaks.items():
+        steps = 2 ** np.ceil(np.log2(2.001 * peak or 1)) * _LADDER
+        curves[key] = _Curves(level, steps, *np.zeros((2, 2**level, 2**level, len(steps))))
     for band in _walk(image, labels, settings):
-        _, steps, bits, errors = curves[band.key]
-        inside = band.labels != 0
-        ends = inside.reshape(4 ** (band.level - 1), -1).sum(axis=1).cumsum()
-        values = band.values[inside].astype(np.float64)
-        kernels.rates_and_errors(values, ends, steps, bits[band.nodes], errors[band.nodes])
+        curve, inside = curves[band.key], band.labels.swapaxes(1, 2) != 0
+        values, counts = band.values.swapaxes(1, 2)[inside].astype(np.float64), inside.sum(axis=(2, 3))
+        bits, errors = kernels.rates_and_errors(values, counts.cumsum(), curve.steps)
+        curve.bits[band.nodes] += bits.reshape(*counts.shape, -1)
+        curve.errors[band.nodes] += errors.reshape(*counts.shape, -1)
     gains = band_gains(settings)
     return {key: curve._replace(errors=curve.errors * gains[key]) for key, curve in curves.items()}
 
 
 def _at_slope(curves: dict[str, _Curves], slope: float, labels: Array, settings: Settings) -> Choice:
     """The configuration and quantisers with the least `error + slope * bits`: equation 6, inside out."""
-    costs = [np.zeros(4**level) for level in range(1, settings.levels + 1)]
+    costs = _node_costs(settings)
     for curve in curves.values():
-        costs[curve.level - 1] += (curve.errors + slope * curve.bits).min(axis=1)
-    configuration = int(_path_sums(costs).argmin())
+        costs[curve.level - 1] += (curve.errors + slope * curve.bits).min(axis=2)
+    y, x = divmod(int(_path_sums(costs).argmin()), 2**settings.levels)
     steps, bits, error = {}, 0.0, 0.0
     for key, curve in curves.items():
-        node = configuration % 4**curve.level
+        node = y % 2**curve.level, x % 2**curve.level
         best = (curve.errors[node] + slope * curve.bits[node]).argmin()
         steps[key] = float(curve.steps[best])
-        bits, error = bits + float(curve.bits[node, best]), error + float(curve.errors[node, best])
-    return Choice(phases_of(configuration, labels, settings), steps, bits, error)
+        bits, error = bits + float(curve.bits[node][best]), error + float(curve.errors[node][best])
+    return Choice(phases_of((y, x), labels, settings), steps, bits, error)
 
 
 def best_for_budget(image: Array, labels: Array, settings: Settings, bits: float) -> Choice:

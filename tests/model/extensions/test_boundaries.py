@@ -5,6 +5,7 @@ import hashlib
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
+from tests.model.extensions.shapes import basis_energies, split_line
 
 import sadwt
 from sadwt.extensions.boundaries import OPTIMISED, stored
@@ -12,7 +13,6 @@ from sadwt.extensions.optimiser import Design, optimise
 from sadwt.extensions.reflection import positions, reflected
 from sadwt.filters import filters
 from sadwt.gains import band_gains
-from tests.model.extensions.shapes import basis_energies, split_line
 
 each_variant = pytest.mark.parametrize(("wavelet", "in_place"), OPTIMISED)
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from tests.model.extensions.shapes import random_object
+from tests.support import shared
 
 import sadwt
 from sadwt.extensions import quadtree
 from sadwt.extensions.directional import direction_maps
 from sadwt.files import read_object
 from sadwt.transform import decompose
-from tests.model.extensions.shapes import random_object
-from tests.support import shared
 
 NINE = [(-3, 1), (-2, 1), (-1, 1), (-1, 3), (0, 1), (1, 3), (1, 1), (2, 1), (3, 1)]
 Y, X = np.indices((96, 96))

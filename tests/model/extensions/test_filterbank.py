@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import pywt
+from tests.model.extensions.shapes import TAPS, basis_energies, split_line
 
 import sadwt
 from sadwt.gains import band_gains
-from tests.model.extensions.shapes import TAPS, basis_energies, split_line
 
 
 def energies(start, boundary):

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from tests.model.extensions.shapes import awkward_mask, random_object
 
 import sadwt
 from sadwt.extensions.masktrees import MaskTrees
-from tests.model.extensions.shapes import awkward_mask, random_object
 
 
 def descendants(trees, node):

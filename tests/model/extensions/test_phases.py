@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
+from tests.model.extensions.shapes import awkward_mask, smooth_texture
 
 import sadwt
 from sadwt.extensions.phases import best_for_budget, entropy_costs, phases_of, ranked_phases
 from sadwt.gains import band_gains
-from tests.model.extensions.shapes import awkward_mask, smooth_texture
 
 VARIANTS = [
     {"wavelet": "5/3"},
@@ -51,8 +51,8 @@ def quantised(d, steps):
 @each_variant
 def test_the_tree_gives_each_configuration_the_cost_of_its_own_transform(variant):
     (image, mask), settings = placed(), sadwt.Settings(levels=3, **variant)
-    costs, gains = entropy_costs(image, mask, settings, step=5), band_gains(settings)
-    phases = [phases_of(configuration, mask, settings) for configuration in range(64)]
+    costs, gains = entropy_costs(image, mask, settings, step=5).ravel(), band_gains(settings)
+    phases = [phases_of(configuration, mask, settings) for configuration in np.ndindex(8, 8)]
     assert sorted(phases) == all_phases(3)
     for cost, each in zip(costs, phases, strict=True):
         d = sadwt.wavedec2(image, mask, levels=3, phases=each, **variant)

@@ -5,11 +5,11 @@ import sys
 
 import numpy as np
 import pytest
+from tests.model.extensions.shapes import random_object
 
 import sadwt
 from sadwt.files import load, save
 from sadwt.transform import empty_decomposition
-from tests.model.extensions.shapes import random_object
 
 VARIANTS = [
     {"wavelet": "9/3"},
