@@ -107,9 +107,12 @@ class MaskTrees:
     def predict(self, nodes: Bits, known: Bits) -> Bits:
         """The mask that `nodes` stand for, where a node that is not `known` takes its parent's value.
 
-        An LL node that is not known is outside.
+        A node of the padding passes its parent's value on, or in LL that of its group's top left node. Any
+        other LL node that is not known is outside.
         """
-        values = nodes & known & self.exists
+        known = known & self.exists
+        values, low = nodes & known, tuple(slice(size) for size in self._size(self.levels))
+        values[low] |= ~self.exists[low] & values[low][::2, ::2].repeat(2, axis=0).repeat(2, axis=1)
         for level in range(self.levels, 0, -1):
             for band in self._details(level):
                 values[band] |= ~known[band] & values.ravel()[self.parents[band]]

@@ -4,8 +4,8 @@ The choices form a tree: each LL band has four children, one for each pair of ph
 a level lie in one mosaic, with outside samples between them, so a level takes four transforms of about
 the picture's size however many nodes it has.
 
-A *configuration* is a path through that tree, as two numbers (y, x) whose bit `level - 1` is the phase of that
-level, counted from the corner of the object's bounding box. Nothing else in the search knows where the
+A *configuration* is a path through that tree, as two numbers (y, x) whose bit `level - 1` is the phase of
+that level, counted from the corner of the object's bounding box. Nothing else in the search knows where the
 object lies, so a shifted object meets the same costs, and even the same ties.
 """
 

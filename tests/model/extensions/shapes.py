@@ -3,6 +3,7 @@
 import numpy as np
 
 import sadwt
+from sadwt.gains import band_gains
 
 # The low-pass filters as their sources print them: (analysis, synthesis), each summing to sqrt(2).
 _SIX = [-0.1290777652578771, 0.04769893003875977, 0.7884856164056651]
@@ -57,3 +58,33 @@ def basis_energies(mask, **settings):
     energies = (sadwt.waverec2(impulses) ** 2).sum(axis=(0, 1))
     names = np.array([band.name for band, _ in places])
     return {band.name: energies[names == band.name] for band in d}
+
+
+def noise_amplification(size=12, **settings):
+    """The least and the most energy of a four-band split's synthesis functions, against the interior's.
+
+    Two squares of this even size give rows and columns that start and stop at both parities.
+    """
+    gains = band_gains(sadwt.Settings(levels=1, **settings))
+    ratios = np.concatenate(
+        [
+            energies / gains[f"{name}1"]
+            for corner in (0, 1)
+            for name, energies in basis_energies(
+                np.pad(np.ones((size, size)), (corner, 0)), **settings
+            ).items()
+        ]
+    )
+    return ratios.min(), ratios.max()
+
+
+def stripes(shape, along, across=1):
+    """Constant on each line that goes `along` to the right for each `across` down."""
+    y, x = np.indices(shape)
+    phase = 0.9 * (across * x - along * y) / max(abs(along), across)
+    return np.rint(128 + 100 * np.sin(phase)).astype(np.uint8)
+
+
+def detail(d):
+    """The sum of the magnitudes in all the detail bands."""
+    return sum(np.abs(band.values).sum() for band in d if band.name != "LL")

@@ -5,25 +5,14 @@ import hashlib
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
-from tests.model.extensions.shapes import basis_energies, split_line
+from tests.model.extensions.shapes import basis_energies, noise_amplification, split_line
 
-import sadwt
 from sadwt.extensions.boundaries import OPTIMISED, stored
 from sadwt.extensions.optimiser import Design, optimise
 from sadwt.extensions.reflection import positions, reflected
 from sadwt.filters import filters
-from sadwt.gains import band_gains
 
 each_variant = pytest.mark.parametrize(("wavelet", "in_place"), OPTIMISED)
-
-
-def amplification(mask, **settings):
-    """The least and the most noise amplification of a four-band split, against that of the interior."""
-    gains = band_gains(sadwt.Settings(levels=1, **settings))
-    ratios = np.concatenate(
-        [each / gains[f"{name}1"] for name, each in basis_energies(mask, **settings).items()]
-    )
-    return ratios.min(), ratios.max()
 
 
 @each_variant
@@ -42,13 +31,10 @@ def test_the_stored_matrices_never_change():
 
 @each_variant
 def test_noise_amplification_of_a_four_band_split(wavelet, in_place):
-    """Rows and columns start and stop at both parities, and are 12 long."""
-    for corner, size in [(0, 12), (1, 12)]:
-        mask = np.pad(np.ones((size, size), bool), (corner, 0))
-        low, high = amplification(mask, wavelet=wavelet, in_place=in_place)
-        assert low < 0.9 or high > 1.2
-        low, high = amplification(mask, wavelet=wavelet, in_place=in_place, boundary="optimised")
-        assert 0.98 <= low <= high <= 1.02
+    low, high = noise_amplification(wavelet=wavelet, in_place=in_place)
+    assert low < 0.7 < 1.2 < high
+    low, high = noise_amplification(wavelet=wavelet, in_place=in_place, boundary="optimised")
+    assert 0.98 <= low <= high <= 1.02
 
 
 @each_variant

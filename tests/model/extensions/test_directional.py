@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from tests.model.extensions.shapes import random_object
+from tests.model.extensions.shapes import detail, random_object, stripes
 from tests.support import shared
 
 import sadwt
@@ -17,17 +17,6 @@ from sadwt.transform import decompose
 NINE = [(-3, 1), (-2, 1), (-1, 1), (-1, 3), (0, 1), (1, 3), (1, 1), (2, 1), (3, 1)]
 Y, X = np.indices((96, 96))
 DISC = np.hypot(Y - 48, X - 48) < 44
-
-
-def stripes(along, across=1):
-    """Constant on each line that goes `along` to the right for each `across` down."""
-    return np.rint(128 + 100 * np.sin(0.9 * (across * X - along * Y) / max(abs(along), across))).astype(
-        np.uint8
-    )
-
-
-def detail(d):
-    return sum(np.abs(band.values).sum() for band in d if band.name != "LL")
 
 
 def lifted_rows(values, regions, directions):
@@ -84,7 +73,7 @@ def test_any_map_inverts_exactly_even_at_full_swing(cross_borders):
 @pytest.mark.parametrize("order", ["rows", "columns"])
 @pytest.mark.parametrize("slope", [1, -1])
 def test_stripes_at_45_degrees(slope, order):
-    image = stripes(slope)
+    image = stripes(DISC.shape, slope)
     steered = sadwt.wavedec2(image, DISC, order=order, directions="segments")
     assert NINE[steered.side["directions"][0, 0, 0]] == (slope, 1)
     assert detail(steered) <= detail(sadwt.wavedec2(image, DISC, order=order)) / 2
@@ -92,13 +81,13 @@ def test_stripes_at_45_degrees(slope, order):
 
 def test_each_of_the_nine_directions_is_found():
     for index, (across, along) in enumerate(NINE):
-        d = sadwt.wavedec2(stripes(across, along), DISC, levels=1, directions="segments")
+        d = sadwt.wavedec2(stripes(DISC.shape, across, along), DISC, levels=1, directions="segments")
         assert d.side["directions"][0, 0, 0] == index
 
 
 def test_each_segment_gets_its_own_direction():
     inner = np.hypot(Y - 40, X - 50) < 25
-    image = np.where(inner, stripes(1), stripes(-2))
+    image = np.where(inner, stripes(DISC.shape, 1), stripes(DISC.shape, -2))
     d = sadwt.wavedec2(image, DISC, partition=np.where(inner, 700, 3))
     assert [NINE[index] for index in d.side["directions"][0, 0]] == [(-2, 1), (1, 1)]
     assert np.array_equal(d.side["partition"], inner)
@@ -106,7 +95,7 @@ def test_each_segment_gets_its_own_direction():
 
 
 def test_samples_cross_a_border_only_when_asked_to():
-    image, left = stripes(1), X < 47
+    image, left = stripes(DISC.shape, 1), X < 47
     for cross_borders in (False, True):
         one, other = (
             sadwt.wavedec2(picture, levels=1, directions=np.where(left, 6, 2), cross_borders=cross_borders)
@@ -118,7 +107,7 @@ def test_samples_cross_a_border_only_when_asked_to():
 
 @pytest.mark.parametrize(("directions", "leaf"), [("blocks", 16), ("auto", 4)])
 def test_a_partition_is_found(directions, leaf):
-    image = np.where(X < 48, stripes(1), stripes(-1))
+    image = np.where(X < 48, stripes(DISC.shape, 1), stripes(DISC.shape, -1))
     d = sadwt.wavedec2(image, DISC, directions=directions)
     found = direction_maps(d.labels, d.settings, d.side)[0][0]
     assert (found == np.where(X < 48, 6, 2))[DISC].mean() > 0.95
@@ -184,6 +173,6 @@ def test_the_automatic_partition_beats_one_direction_on_barbara():
     ],
 )
 def test_damaged_side_information_is_refused(directions, damage, cause):
-    d = sadwt.wavedec2(stripes(1), DISC, directions=directions)
+    d = sadwt.wavedec2(stripes(DISC.shape, 1), DISC, directions=directions)
     with pytest.raises(sadwt.InputError, match=cause):
         sadwt.waverec2(replace(d, side=damage(d.side)))

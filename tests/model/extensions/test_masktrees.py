@@ -57,7 +57,11 @@ def test_a_dropped_pixel_takes_the_value_of_its_nearest_kept_ancestor(dropped):
 def test_the_shares_of_predicted_nodes_in_their_table_1():
     trees = MaskTrees(np.ones((128, 64)), 5)
     assert [round(100 * (~trees.kept(k)).mean(), 2) for k in (1, 2, 3, 4)] == [75, 93.75, 98.44, 99.61]
-    assert trees.lossy(5).all()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (17, 40), (33, 7)])
+def test_the_padding_never_eats_into_a_full_frame(shape):
+    assert all(MaskTrees(np.ones(shape), 3).lossy(dropped).all() for dropped in range(4))
 
 
 @pytest.mark.parametrize(("mask", "cause"), [([1, 0], "height, width"), ([[0, 1, 2]], "more than one value")])
