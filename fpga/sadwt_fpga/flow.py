@@ -1,0 +1,123 @@
+"""The whole flow: generate a core, synthesise it, and place and route it."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import median_low
+
+from sadwt import InputError
+from sadwt.errors import whole_number
+from sadwt.files import atomic
+from sadwt_hdl import CoreConfig, manifest, verilog
+
+from .names import Names
+from .result import Result
+from .routing import device_usage, place_and_route
+from .synthesis import Netlist, synthesize_verilog
+from .targets import Target, find_target
+from .timing import critical_path, slowest_endpoints
+from .tools import Progress, Toolchain, silent
+
+MAX_SEED = 2**31 - 1
+MAX_JOBS = 256
+ENDPOINTS = 100
+
+
+def synthesize(
+    config: CoreConfig,
+    target: str,
+    *,
+    speed: int | None = None,
+    seeds: Iterable[int] = (1,),
+    jobs: int = 1,
+    native: bool = False,
+    keep: str | os.PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Measure the area and the speed of a core on a device. Each run of a tool is cached.
+
+    Parameters
+    ----------
+    config
+        The core.
+    target, speed
+        A name from `TARGETS`, and for an ECP5 its speed grade (default: 8).
+    seeds
+        nextpnr's seeds, one run each. With none, and always for `xc7`, only the cells are counted.
+    jobs
+        How many seeds run at a time.
+    native
+        Use the Yosys and nextpnr on PATH in place of YoWASP's.
+    keep
+        A folder that receives the scripts, the netlist, the logs and the reports.
+    progress
+        Called with a line of text as each long step starts.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, or a tool is missing or fails. A core that does not fit is no error:
+        see `Result.fits`.
+    """
+    device = find_target(target, speed)
+    seeds = list(dict.fromkeys(whole_number("a seed", seed, 1, MAX_SEED) for seed in seeds))
+    jobs = whole_number("jobs", jobs, 1, MAX_JOBS)
+    if config.multipliers == "dsp" and not device.multipliers:
+        raise InputError(f"{target} has no hard multipliers: leave out --multipliers dsp")
+    if keep is not None and Path(keep).exists() and not Path(keep).is_dir():
+        raise InputError(f"cannot keep the work files in {keep}: it is not a folder")
+    router = device.family.router if seeds else None
+    tools = Toolchain(native=native)
+    versions = {tool: tools.version(tool) for tool in ("yosys", router) if tool}
+
+    netlist = core_netlist(config, device, tools, progress)
+    _keep(netlist.folder, keep)
+    result = Result(config=config, target=device, tools=versions, cells=netlist.cells)
+    if router is None:
+        return result
+    result = replace(result, usage=tuple(device_usage(netlist, tools=tools, progress=progress)))
+    if not result.fits:
+        return result
+
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        routes = list(
+            pool.map(lambda seed: place_and_route(netlist, seed, tools=tools, progress=progress), seeds)
+        )
+    finally:
+        pool.shutdown(cancel_futures=True)
+    for route in routes:
+        _keep(route.folder, keep, f"seed{route.seed}")
+    fmax = {route.seed: route.fmax_mhz for route in routes}
+    report = next(route for route in routes if fmax[route.seed] == median_low(fmax.values())).report()
+    names = Names(netlist)
+    return replace(
+        result,
+        seeds=fmax,
+        critical_path=critical_path(report, names),
+        endpoints=tuple(slowest_endpoints(report, names)[:ENDPOINTS]),
+    )
+
+
+def core_netlist(
+    config: CoreConfig, target: Target, tools: Toolchain, progress: Progress = silent
+) -> Netlist:
+    """Generate a core and map it to `target`."""
+    progress("generating the core")
+    described = manifest(config)
+    return synthesize_verilog(
+        verilog(config),
+        described["top"],
+        described["ports"],
+        target,
+        tools=tools,
+        progress=progress,
+    )
+
+
+def _keep(entry: Path, keep: str | os.PathLike[str] | None, *subfolder: str) -> None:
+    if keep is not None:
+        for file in filter(Path.is_file, entry.iterdir()):
+            atomic.write_bytes(Path(keep, *subfolder, file.name), file.read_bytes())

@@ -1,0 +1,78 @@
+"""What the flow found out about one core on one device."""
+
+from dataclasses import asdict, dataclass, field
+from statistics import median_low
+from typing import Any
+
+from sadwt_hdl import CoreConfig
+
+from .routing import Usage
+from .targets import Resources, Target
+from .timing import CriticalPath, Endpoint
+from .video import carried_modes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The core's own cells and, if it was routed, its timing.
+
+    `usage` is that of the packed design with its wrapper. `seeds` holds each seed's Fmax in MHz; the
+    critical path and the endpoints are those of the median seed.
+    """
+
+    config: CoreConfig
+    target: Target
+    tools: dict[str, str]
+    cells: dict[str, int]
+    usage: tuple[Usage, ...] = ()
+    seeds: dict[int, float] = field(default_factory=dict)
+    critical_path: CriticalPath | None = None
+    endpoints: tuple[Endpoint, ...] = ()
+
+    @property
+    def resources(self) -> Resources:
+        return self.target.family.count(self.cells)
+
+    @property
+    def exhausted(self) -> list[Usage]:
+        """The resources that ran out."""
+        return [usage for usage in self.usage if usage.used > usage.available]
+
+    @property
+    def fits(self) -> bool | None:
+        """Whether the device has enough of everything; None after synthesis alone."""
+        return not self.exhausted if self.usage else None
+
+    @property
+    def fmax_mhz(self) -> float | None:
+        """The median of the seeds, or the lower of the two in the middle; None unless routed."""
+        return median_low(self.seeds.values()) if self.seeds else None
+
+    @property
+    def mpixels_per_s(self) -> float | None:
+        """Fmax times the lanes."""
+        return None if self.fmax_mhz is None else round(self.fmax_mhz * self.config.lanes, 2)
+
+    @property
+    def video_modes(self) -> list[str]:
+        return carried_modes(self.mpixels_per_s or 0, self.config.max_width, self.config.max_height)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON data."""
+        return {
+            "target": self.target.name,
+            "speed": self.target.speed,
+            "core": self.config.command,
+            "fmax_mhz": self.fmax_mhz,
+            "mpixels_per_s": self.mpixels_per_s,
+            "video_modes": self.video_modes,
+            "luts": self.resources.luts,
+            **asdict(self.resources),
+            "cells": self.cells,
+            "fits": self.fits,
+            "usage": [asdict(usage) for usage in self.usage],
+            "seeds": [{"seed": seed, "fmax_mhz": fmax} for seed, fmax in self.seeds.items()],
+            "critical_path": self.critical_path and asdict(self.critical_path),
+            "endpoints": [asdict(endpoint) for endpoint in self.endpoints],
+            "tools": self.tools,
+        }

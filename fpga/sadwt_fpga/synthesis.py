@@ -1,0 +1,79 @@
+"""From a core's Verilog to a netlist, with Yosys."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from sadwt.cache import cached
+
+from .targets import Target
+from .tools import Progress, Toolchain, silent
+from .wrapper import Ports, wrapper_name, wrapper_rtlil
+
+NETLIST = "netlist.json"
+# Marks the wires that the Verilog declares as registers, among the many names of one net.
+REGISTER = "sadwt_register"
+HEADER = re.compile(r"\A(?:\s+|//[^\n]*|/\*.*?\*/)*", re.DOTALL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Netlist:
+    """A finished synthesis of the module `top` inside its wrapper, in the cache entry `folder`."""
+
+    top: str
+    target: Target
+    folder: Path
+
+    @property
+    def path(self) -> Path:
+        return self.folder / NETLIST
+
+    @property
+    def cells(self) -> dict[str, int]:
+        """The number of the core's own cells of each type."""
+        modules = json.loads((self.folder / "cells.json").read_text(encoding="utf-8"))["modules"]
+        cells = modules[f"\\{self.top}"]["num_cells_by_type"]
+        return {kind: number for kind, number in cells.items() if not kind.startswith("$")}
+
+
+def script(top: str, target: Target) -> str:
+    """The Yosys commands. The family's last stage is left out: it only renames cells, slowly."""
+    return f"""\
+read_verilog core.v
+read_rtlil wrapper.il
+proc
+setattr -set {REGISTER} 1 t:$dff %co:+[Q] w:* %i
+{target.synth} -top {wrapper_name(top)} -run :check
+hierarchy -check -purge_lib
+blackbox =A:whitebox
+check -assert
+tee -q -o cells.json stat -json
+write_json {NETLIST}
+"""
+
+
+def synthesize_verilog(
+    verilog: str,
+    top: str,
+    ports: Ports,
+    target: Target,
+    *,
+    tools: Toolchain,
+    progress: Progress = silent,
+) -> Netlist:
+    """Map the module `top` to `target`, unless the cache has the result. The header comment plays no part."""
+    files = {
+        "core.v": HEADER.sub("", verilog),
+        "wrapper.il": wrapper_rtlil(top, ports),
+        "synth.ys": script(top, target),
+    }
+
+    def build(folder: Path) -> None:
+        progress(f"synthesising for {target.name}")
+        for name, text in files.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        tools.run("yosys", ["-q", "-l", "yosys.log", "-s", "synth.ys"], folder, progress)
+
+    folder = cached("netlist", [*files.values(), tools.version("yosys")], build)
+    return Netlist(top=top, target=target, folder=folder)

@@ -1,0 +1,152 @@
+"""The devices that a core can be built for, and how each family's cells are counted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+from sadwt import InputError
+from sadwt.errors import one_of
+
+# What one cell takes: {pattern of its type: {resource: amount}}.
+Costs = Mapping[str, Mapping[str, float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resources:
+    """What a netlist takes. `luts` is the sum of the logic, carry and RAM LUTs."""
+
+    logic_luts: int = 0
+    carry_luts: int = 0
+    ram_luts: int = 0
+    ffs: int = 0
+    brams: int = 0
+    dsps: int = 0
+
+    @property
+    def luts(self) -> int:
+        return self.logic_luts + self.carry_luts + self.ram_luts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """What the devices of one architecture share. `router` is None where nextpnr has no back end."""
+
+    router: str | None
+    costs: Costs
+    block_ram: str
+
+    def cost(self, cell_type: str) -> Mapping[str, float]:
+        """The resources of one cell; none for the multiplexers and carry gates that sit beside a LUT."""
+        return next((cost for pattern, cost in self.costs.items() if fnmatchcase(cell_type, pattern)), {})
+
+    def count(self, cells: Mapping[str, int]) -> Resources:
+        """Add up `cells`, the number of each type."""
+        totals: dict[str, float] = {}
+        for cell_type, number in cells.items():
+            for resource, amount in self.cost(cell_type).items():
+                totals[resource] = totals.get(resource, 0) + amount * number
+        return Resources(**{resource: int(total) for resource, total in totals.items()})
+
+
+ECP5 = Family(
+    router="nextpnr-ecp5",
+    block_ram="18 kbit",
+    costs={
+        "LUT4": {"logic_luts": 1},
+        "CCU2C": {"carry_luts": 2},
+        # Four LUTs hold the bits, and the write port takes the two of another slice.
+        "TRELLIS_DPR16X4": {"ram_luts": 6},
+        "TRELLIS_FF": {"ffs": 1},
+        "*DP*16KD": {"brams": 1},
+        "MULT18X18D": {"dsps": 1},
+    },
+)
+ICE40 = Family(
+    router="nextpnr-ice40",
+    block_ram="4 kbit",
+    costs={
+        "SB_LUT4": {"logic_luts": 1},
+        "SB_DFF*": {"ffs": 1},
+        "SB_RAM40_4K*": {"brams": 1},
+        "SB_MAC16": {"dsps": 1},
+    },
+)
+XC7 = Family(
+    router=None,
+    block_ram="18 kbit",
+    costs={
+        "LUT[1-6]": {"logic_luts": 1},
+        "INV": {"logic_luts": 1},
+        "SRL*": {"ram_luts": 1},
+        "RAM[36][24]X1S": {"ram_luts": 1},
+        "RAM[36][24]X1D": {"ram_luts": 2},
+        "RAM128X1S": {"ram_luts": 2},
+        "RAM128X1D": {"ram_luts": 4},
+        "RAM256X1S": {"ram_luts": 4},
+        "RAM[36][24]M": {"ram_luts": 4},
+        "FD[RSCP]E*": {"ffs": 1},
+        "RAMB18E1": {"brams": 1},
+        "RAMB36E1": {"brams": 2},
+        "DSP48E1": {"dsps": 1},
+    },
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """One device: the Yosys command that maps to it, and the nextpnr arguments that select it."""
+
+    name: str
+    family: Family
+    synth: str
+    device: tuple[str, ...] = ()
+    speed: int | None = None
+    multipliers: bool = True
+
+    @property
+    def router_arguments(self) -> tuple[str, ...]:
+        return self.device if self.speed is None else (*self.device, "--speed", str(self.speed))
+
+
+ECP5_SPEEDS = (6, 7, 8)
+TARGETS = {
+    target.name: target
+    for target in (
+        *(
+            Target(
+                name=f"ecp5-{size}",
+                family=ECP5,
+                synth="synth_ecp5 -nowidelut",
+                device=(f"--{size}", "--package", "CABGA381"),
+                speed=max(ECP5_SPEEDS),
+            )
+            for size in ("25k", "45k", "85k")
+        ),
+        Target(
+            name="ice40-hx8k",
+            family=ICE40,
+            synth="synth_ice40 -device hx",
+            device=("--hx8k", "--package", "ct256"),
+            multipliers=False,
+        ),
+        Target(
+            name="ice40-up5k",
+            family=ICE40,
+            synth="synth_ice40 -device u -dsp",
+            device=("--up5k", "--package", "sg48"),
+        ),
+        Target(name="xc7", family=XC7, synth="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"),
+    )
+}
+
+
+def find_target(name: str, speed: int | None = None) -> Target:
+    """The target called `name`, at its fastest speed grade or at `speed`."""
+    one_of("target", name, TARGETS)
+    target = TARGETS[name]
+    if speed is None:
+        return target
+    if target.speed is None:
+        raise InputError(f"{name} has no speed grades to choose from: only the ECP5 targets do")
+    one_of("speed", speed, ECP5_SPEEDS)
+    return replace(target, speed=speed)
