@@ -51,7 +51,12 @@ class Arithmetic:
 def arithmetic(settings: Settings, inverse: bool = False) -> Arithmetic:
     """The pass that every level and both axes of this transform use."""
     wavelet, fixed = LIFTED[settings.wavelet], settings.fixed
-    factors: list[Any] = [*wavelet.steps, wavelet.low, wavelet.high, 2 if settings.singles == "jpeg2000" else 1]
+    factors: list[Any] = [
+        *wavelet.steps,
+        wavelet.low,
+        wavelet.high,
+        2 if settings.singles == "jpeg2000" else 1,
+    ]
     rounder = None
     if settings.integer:
         # Quarters rounded half up are exactly the two floors of JPEG 2000's reversible 5/3.

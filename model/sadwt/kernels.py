@@ -38,7 +38,15 @@ def _weigh(value, factor, rounding, like):  # type: ignore[no-untyped-def]
 
 @njit(inline="always")
 def _lift(
-    samples: Array, labels: Array, at: int, left: int, right: int, count: int, factor: Any, sign: int, rounding: Any
+    samples: Array,
+    labels: Array,
+    at: int,
+    left: int,
+    right: int,
+    count: int,
+    factor: Any,
+    sign: int,
+    rounding: Any,
 ) -> None:
     """One lifting step on the `count` samples from `at`, whose neighbours start at `left` and `right`."""
     x, x_left, x_right = samples[at : at + count], samples[left:], samples[right:]
@@ -56,7 +64,15 @@ def _lift(
 
 @njit(inline="always")
 def _scale(
-    samples: Array, labels: Array, at: int, left: int, right: int, count: int, factor: Any, single: Any, rounding: Any
+    samples: Array,
+    labels: Array,
+    at: int,
+    left: int,
+    right: int,
+    count: int,
+    factor: Any,
+    single: Any,
+    rounding: Any,
 ) -> None:
     """Scale the `count` samples from `at` by `factor`, or by `single` where they have no neighbour."""
     x, own, of_left, of_right = samples[at : at + count], labels[at:], labels[left:], labels[right:]
@@ -67,7 +83,15 @@ def _scale(
 
 @njit(cache=True, nogil=True)
 def _operate(
-    samples: Array, labels: Array, at: int, left: int, right: int, count: int, parity: int, op: Array, rounding: Any
+    samples: Array,
+    labels: Array,
+    at: int,
+    left: int,
+    right: int,
+    count: int,
+    parity: int,
+    op: Array,
+    rounding: Any,
 ) -> None:
     """Apply one row of `lifting.program` to a run of samples that all have this `parity`."""
     sign, factor, single = op[parity, 0], op[parity, 1], op[parity, 2]
@@ -106,7 +130,17 @@ def sweep(
             if 1 <= stage <= len(program):
                 if columns:
                     op = program[stage - 1]
-                    _operate(samples, labels, row, row - stride, row + stride, stride, (y + phase_y) & 1, op, rounding)
+                    _operate(
+                        samples,
+                        labels,
+                        row,
+                        row - stride,
+                        row + stride,
+                        stride,
+                        (y + phase_y) & 1,
+                        op,
+                        rounding,
+                    )
             elif rows_after if stage else rows_before:
                 low, high = row + 1, row + lows + 2
                 for op in program:
@@ -117,7 +151,9 @@ def sweep(
 
 
 @njit(cache=True, nogil=True)
-def split(source: Array, source_labels: Array, phase_x: int, gain: int, samples: Array, labels: Array) -> None:
+def split(
+    source: Array, source_labels: Array, phase_x: int, gain: int, samples: Array, labels: Array
+) -> None:
     """Fill rows of a sheet with `gain` times the rows of `source`, and 0 outside the shape."""
     width = samples.shape[1] - 3
     lows = (width + 1 - phase_x) // 2

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from operator import or_
 
+import numpy as np
+
 from .arithmetic import Arithmetic, arithmetic, level_rounder
+from .cascades import FRAME_DEPTH, frame_gains, shape_spans
 from .errors import InputError
 from .fixedpoint import Rounder, Word
-from .ranges import pass_ranges
+from .ranges import Floats, hull, level_spans, overlap, spread, whole
 from .settings import Settings
 from .wavelets import EVEN, ODD
 
 # The band at each (y, x) parity.
 BANDS = {"LL": (EVEN, EVEN), "HL": (EVEN, ODD), "LH": (ODD, EVEN), "HH": (ODD, ODD)}
-_Grid = dict[tuple[int, int], Word]
+# Where a forward level's LL band is among its `level_spans`.
+_LL = (1, EVEN, -1, EVEN)
 
 
 @dataclass(frozen=True)
@@ -64,71 +68,124 @@ def lane_bits(word: Word) -> int:
 @lru_cache(maxsize=256)
 def forward_plan(settings: Settings, shapes: bool = True) -> tuple[LevelPlan, ...]:
     """The plan of each level, finest first. Without `shapes` it holds for whole frames only."""
+    ops, pixel = arithmetic(settings), settings.pixel
     plans: list[LevelPlan] = []
-    source = settings.pixel
+    source, errors = pixel, rounding_spans(settings)
     for level in range(1, settings.levels + 1):
-        rounder = level_rounder(settings, level - 1, level)
-        grid = dict.fromkeys(BANDS.values(), _rounded(source, rounder))
-        passes, grid = _plan_passes(settings, level, grid, inverse=False)
-        bands = {name: grid[parities] for name, parities in BANDS.items()}
+        rounder, frac_bits = level_rounder(settings, level - 1, level), settings.frac_bits(level)
+        taken = _rounded(source, rounder)
+        spans = level_spans(ops, np.tile(_span(taken) * 2**frac_bits, (2, 2, 1)))
+        # MPEG-4's singles move to other lines, which the bounds across levels do not follow.
+        if level > 1 and settings.singles != "mpeg4":
+            linear = shape_spans(ops, settings.levels, (pixel.low, pixel.high))[level - 1].copy()
+            if not shapes:
+                depth = min(level, FRAME_DEPTH)
+                gain, earlier = frame_gains(ops)[depth - 1, EVEN], _span(plans[level - depth].source)
+                linear[_LL] = overlap(linear[_LL], spread(gain, spread(gain, earlier)))
+            spans = overlap(spans, whole((linear + errors[level - 1]) * 2**frac_bits))
+        passes = _passes(settings, ops, taken, spans, frac_bits)
+        bands = {name: _word(spans[1, :, -1][place], frac_bits) for name, place in places(settings).items()}
         plans.append(LevelPlan(level, source, rounder, passes, passes[1].result, bands))
         source = bands["LL"]
     return _checked(plans)
 
 
 def accepted_word(forward: LevelPlan) -> Word:
-    """The coefficients that the inverse of this level accepts.
+    """The coefficients that the inverse of this level accepts: every value of one two's-complement width.
 
-    That is the forward word with one more bit, for what a quantiser rounds outwards, where the stream's
-    lane has room for it.
+    It is the narrowest that holds the forward range and an eighth more, for what a quantiser rounds
+    outwards, but it is never wider than the stream's lane.
     """
     word = forward.result
-    return Word.of_bits(min(word.bits + 1 + (not word.signed), lane_bits(word)), True, word.frac_bits)
+    largest = max(word.high, -word.low)
+    roomy = Word(-1, largest + largest // 8)
+    return Word.of_bits(min(roomy.bits, lane_bits(word)), True, word.frac_bits)
 
 
 @lru_cache(maxsize=256)
 def inverse_plan(settings: Settings, shapes: bool = True) -> tuple[LevelPlan, ...]:
     """The plan of each inverse level, finest first, for any coefficients within `accepted_word`."""
+    ops, errors = arithmetic(settings, True), rounding_spans(settings, True)
     plans: list[LevelPlan] = []
     for forward in reversed(forward_plan(settings, shapes)):
-        level = forward.level
+        level, frac_bits = forward.level, settings.frac_bits(forward.level)
         bands = dict.fromkeys(BANDS, accepted_word(forward))
         if plans:
-            bands["LL"] = plans[0].result.widened(settings.frac_bits(level))
-        grid = {parities: bands[name] for name, parities in BANDS.items()}
-        passes, _ = _plan_passes(settings, level, grid, inverse=True)
+            bands["LL"] = plans[0].result.widened(frac_bits)
+        source = np.empty((2, 2, 2))
+        for name, place in places(settings).items():
+            source[place] = _span(bands[name]) * 2**frac_bits
+        spans = level_spans(ops, source)
+        if not shapes:
+            linear = _frame_synthesis(ops, [bands, *(plan.bands for plan in plans)][:FRAME_DEPTH])
+            limit = whole((linear + hull(errors[level - 1, 1, :, -1])) * 2**frac_bits)
+            # The last two steps write the result: first its even samples, then its odd ones.
+            for written in (np.s_[1, :, -2, EVEN], np.s_[1, :, -1]):
+                spans[written] = overlap(spans[written], limit)
+        passes = _passes(settings, ops, reduce(or_, bands.values()), spans, frac_bits)
         rounder = level_rounder(settings, level, level - 1)
         result = _rounded(passes[1].result, rounder)
         plans.insert(0, LevelPlan(level, passes[0].source, rounder, passes, result, bands))
     return _checked(plans)
 
 
+@lru_cache(maxsize=256)
+def rounding_spans(settings: Settings, inverse: bool = False) -> Floats:
+    """The most that rounding moves each node, in pixel steps: for each level, as `level_spans` has them."""
+    ops, tables = arithmetic(settings, inverse), []
+    levels = range(1, settings.levels + 1)
+    low, before = np.zeros(2), settings.levels if inverse else 0
+    for level in reversed(levels) if inverse else levels:
+        one, source = 2 ** settings.frac_bits(level), np.zeros((2, 2, 2))
+        source[(EVEN, EVEN) if inverse else ()] = low * one + level_rounder(settings, before, level).error
+        tables.append(level_spans(ops, source, integers=False) / one)
+        low, before = hull(tables[-1][1, :, -1]) if inverse else tables[-1][_LL], level
+    return np.array(tables[::-1] if inverse else tables)
+
+
+def places(settings: Settings) -> dict[str, tuple[int, int]]:
+    """Each band's parities in the first and in the second forward pass."""
+    return {name: (y, x) if settings.order == "columns" else (x, y) for name, (y, x) in BANDS.items()}
+
+
+def _frame_synthesis(ops: Arithmetic, levels: list[Mapping[str, Word]]) -> Floats:
+    """The span of what the bands of these `levels`, finest first, add up to in a whole frame."""
+    return sum(
+        (
+            spread(gain[y], spread(gain[x], _span(bands[name])))
+            for gain, bands in zip(frame_gains(ops), levels, strict=False)
+            for name, (y, x) in BANDS.items()
+            if name != "LL" or bands is levels[-1]
+        ),
+        np.zeros(2),
+    )
+
+
+def _span(word: Word) -> Floats:
+    return np.array([word.low, word.high]) / 2**word.frac_bits
+
+
+def _word(spans: Floats, frac_bits: int) -> Word:
+    low, high = hull(spans)
+    return Word(int(low), int(high), frac_bits)
+
+
 def _rounded(word: Word, rounder: Rounder) -> Word:
     return Word(rounder(word.low), rounder(word.high), word.frac_bits - rounder.shift)
 
 
-def _plan_passes(
-    settings: Settings, level: int, grid: _Grid, inverse: bool
-) -> tuple[tuple[PassPlan, PassPlan], _Grid]:
-    axes = settings.axes(inverse)
-    first, grid = _plan_pass(arithmetic(settings, inverse), axes[0], grid, settings.frac_bits(level))
-    second, grid = _plan_pass(arithmetic(settings, inverse), axes[1], grid, settings.frac_bits(level))
-    return (first, second), grid
-
-
-def _plan_pass(ops: Arithmetic, axis: str, grid: _Grid, frac_bits: int) -> tuple[PassPlan, _Grid]:
-    """Bound the even lines and the odd lines apart; one datapath then serves both."""
-    after: _Grid = {}
-    lines = []
-    for line in (EVEN, ODD):
-        even, odd = ((along, line) if axis == "columns" else (line, along) for along in (EVEN, ODD))
-        lines.append(pass_ranges(ops, grid[even], grid[odd], frac_bits))
-        after[even], after[odd] = lines[-1][-1]
-    nodes = [(a[EVEN] | b[EVEN], a[ODD] | b[ODD]) for a, b in zip(*lines, strict=True)]
-    scaled = nodes.pop(0 if ops.inverse else -1)
-    steps = tuple(node[step.parity] for step, node in zip(ops.steps, nodes, strict=True))
-    source, result = reduce(or_, grid.values()), reduce(or_, after.values())
-    return PassPlan(axis, ops, source, steps, scaled[EVEN] | scaled[ODD], result), after
+def _passes(
+    settings: Settings, ops: Arithmetic, source: Word, spans: Floats, frac_bits: int
+) -> tuple[PassPlan, PassPlan]:
+    """The words for a level's spans. One datapath serves the even and the odd lines."""
+    passes = []
+    for axis, nodes in zip(settings.axes(ops.inverse), spans, strict=True):
+        first_step, scaling = (1, 0) if ops.inverse else (0, -1)
+        steps = [_word(nodes[:, at, step.parity], frac_bits) for at, step in enumerate(ops.steps, first_step)]
+        scaled, result = _word(nodes[:, scaling], frac_bits), _word(nodes[:, -1], frac_bits)
+        passes.append(PassPlan(axis, ops, source, tuple(steps), scaled, result))
+        source = result
+    return passes[0], passes[1]
 
 
 def _checked(plans: list[LevelPlan]) -> tuple[LevelPlan, ...]:
@@ -136,5 +193,7 @@ def _checked(plans: list[LevelPlan]) -> tuple[LevelPlan, ...]:
     ops = plans[0].passes[0].arithmetic
     bits = max(plan.widest for plan in plans) + 1 + (2 * ops.one).bit_length()
     if bits > 64:
-        raise InputError(f"these word lengths need {bits}-bit products, past 64: lower frac_bits or coeff_bits")
+        raise InputError(
+            f"these word lengths need {bits}-bit products, past 64: lower frac_bits or coeff_bits"
+        )
     return tuple(plans)

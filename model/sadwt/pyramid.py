@@ -26,7 +26,7 @@ def sample_type(settings: Settings, inverse: bool = False) -> DTypeLike:
     return np.int32 if max(level.widest for level in plan) < 32 else np.int64
 
 
-def _carry(samples: Array, settings: Settings, source: int, target: int) -> tuple[Array, int]:
+def carry(samples: Array, settings: Settings, source: int, target: int) -> tuple[Array, int]:
     """Samples of level `source`, and the gain that then gives them the fraction bits of level `target`."""
     rounder = level_rounder(settings, source, target)
     if rounder.shift:
@@ -36,7 +36,9 @@ def _carry(samples: Array, settings: Settings, source: int, target: int) -> tupl
 
 def _one_pass(settings: Settings, inverse: bool) -> mpeg4.RunPass:
     ops, dtype = arithmetic(settings, inverse), sample_type(settings, inverse)
-    return lambda samples, labels, axis: transform_level(samples, labels, ops, (axis,), _EVEN_PHASE, dtype).raster()
+    return lambda samples, labels, axis: transform_level(
+        samples, labels, ops, (axis,), _EVEN_PHASE, dtype
+    ).raster()
 
 
 def analyse(channel: Array, labels: Array, settings: Settings) -> Iterator[Level]:
@@ -47,7 +49,7 @@ def analyse(channel: Array, labels: Array, settings: Settings) -> Iterator[Level
         with np.errstate(invalid="ignore"):  # anything may lie outside the shape
             samples = samples.astype(dtype)
     for level, phase in enumerate(settings.phases, 1):
-        samples, gain = _carry(samples, settings, level - 1, level)
+        samples, gain = carry(samples, settings, level - 1, level)
         if settings.singles == "mpeg4":
             samples, labels = mpeg4.pad(samples.astype(dtype) * gain, phase), mpeg4.pad(labels, phase)
             samples = mpeg4.forward(samples, labels, axes, _one_pass(settings, False))
@@ -77,14 +79,18 @@ def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, setti
     shapes = [labels, *(bands["LL"] for bands in band_labels(labels, settings))]
     for level in range(settings.levels, 0, -1):
         phase, labels = settings.phases[level - 1], shapes[level - 1]
-        bands = {name: band.astype(dtype, copy=False) for name, band in {"LL": low, **details[level - 1]}.items()}
+        bands = {
+            name: band.astype(dtype, copy=False) for name, band in {"LL": low, **details[level - 1]}.items()
+        }
         if settings.singles == "mpeg4":
             array, padded = interleave(bands, _EVEN_PHASE), mpeg4.pad(labels, phase)
             low = mpeg4.inverse(array, padded, settings.axes(), _one_pass(settings, True))
             low = low[phase[0] :, phase[1] :]
         else:
-            low = transform_level(interleave(bands, phase), labels, ops, settings.axes(True), phase, dtype).raster()
-        low, gain = _carry(low, settings, level, level - 1)
+            low = transform_level(
+                interleave(bands, phase), labels, ops, settings.axes(True), phase, dtype
+            ).raster()
+        low, gain = carry(low, settings, level, level - 1)
         if gain != 1:
             low = low * gain
     return low

@@ -1,0 +1,1 @@
+"""Studies of accuracy, word lengths and rate against distortion."""
