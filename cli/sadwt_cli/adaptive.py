@@ -72,6 +72,4 @@ def decompose(args: argparse.Namespace, picture: files.Picture) -> Decomposition
             bits = args.phase_bpp * np.count_nonzero(picture.labels)
             phases = best_for_budget(picture.pixels, picture.labels, settings, bits).phases
         settings = replace(settings, phases=phases)
-    if side:
-        return transform.decompose(picture.pixels, picture.labels, settings, side=side)
-    return transform.decompose(picture.pixels, picture.labels, settings)
+    return transform.decompose(picture.pixels, picture.labels, settings, side=side)

@@ -15,6 +15,11 @@ def describe(settings: Settings) -> str:
     return f"{kind} {settings.wavelet}, {settings.levels} level{'s' * (settings.levels > 1)}"
 
 
+def describe_core(core: Any) -> str:
+    """A core in a few words, from its `settings`, `max_width` and `max_height`."""
+    return f"{describe(core.settings)}, frames up to {core.max_width}x{core.max_height}"
+
+
 def _figures(band: Band) -> dict[str, Any]:
     inside = band.values[band.mask] / 2.0**band.frac_bits
     return {

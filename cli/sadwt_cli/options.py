@@ -5,6 +5,7 @@ own default, the default of `Settings` or `CoreConfig`. A flag that was not give
 """
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -49,6 +50,15 @@ def add_out(parser: argparse.ArgumentParser, metavar: str, help: str, default: s
     parser.add_argument(
         "-o", "--out", type=Path, metavar=metavar, default=default, required=default is None, help=help
     )
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse an output folder that cannot be made or written, before the work of filling it."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"cannot write to {folder}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write to {folder}: no permission")
 
 
 def protect_inputs(args: argparse.Namespace, outputs: Sequence[str], inputs: Sequence[str]) -> None:

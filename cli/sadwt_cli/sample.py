@@ -19,7 +19,7 @@ OUTLINE = (
 
 def portrait() -> tuple[NDArray[np.uint8], NDArray[Any]]:
     """The photograph's luma at 256x300, and the mask: all inside `OUTLINE` but the blue backdrop."""
-    with get_sample_data("grace_hopper.jpg") as file, Image.open(file) as whole:
+    with Image.open(get_sample_data("grace_hopper.jpg", asfileobj=False)) as whole:
         photograph = whole.convert("RGB").reduce(2)
     outline = Image.new("1", photograph.size)
     ImageDraw.Draw(outline).polygon(OUTLINE, fill=1)

@@ -1,0 +1,63 @@
+"""The files beside a core's Verilog, each a template filled from the manifest."""
+
+import os
+from contextlib import ExitStack
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+from sadwt import InputError
+from sadwt.files.atomic import replacing
+from sadwt.packed import TAG_BITS
+from sadwt.plan import accepted_word
+from sadwt_hdl import CoreConfig, manifest, write_core
+
+DEFAULT_MHZ = 100.0
+MIN_MHZ, MAX_MHZ = 1, 2000
+# What follows the core's name in each file's name, and the file's template.
+TEMPLATES = {
+    ".md": "datasheet.md.j2",
+    "_inst.vh": "instance.vh.j2",
+    ".core": "fusesoc.core.j2",
+    ".sdc": "clock.sdc.j2",
+    ".lpf": "clock.lpf.j2",
+    "_vivado.tcl": "vivado.tcl.j2",
+}
+
+
+def _render(config: CoreConfig, mhz: float) -> dict[str, str]:
+    # Nothing needs escaping: the name is the only free text, and `CoreConfig` holds it to an identifier.
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["thousands"] = "{:,}".format
+    facts = manifest(config) | {
+        "version": version("sadwt"),
+        "mhz": mhz,
+        "tag_bits": TAG_BITS,
+        "accepted": {plan.level: accepted_word(plan) for plan in config.plans()},
+    }
+    return {
+        config.name + end: environment.get_template(name).render(facts) for end, name in TEMPLATES.items()
+    }
+
+
+def write_bundle(
+    config: CoreConfig, directory: str | os.PathLike[str], mhz: float = DEFAULT_MHZ
+) -> list[Path]:
+    """Write the Verilog, the manifest and the integration files, all or none, and return their paths.
+
+    `mhz` is the clock that the constraints ask for.
+    """
+    if not MIN_MHZ <= mhz <= MAX_MHZ:
+        raise InputError(f"the clock must be from {MIN_MHZ} to {MAX_MHZ} MHz, not {mhz:g}")
+    texts = {Path(directory, name): text for name, text in _render(config, mhz).items()}
+    with ExitStack() as pending:
+        for path, text in texts.items():
+            pending.enter_context(replacing(path)).write_bytes(text.encode())
+        return [*write_core(config, directory), *texts]
