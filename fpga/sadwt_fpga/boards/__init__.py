@@ -1,0 +1,1 @@
+"""A forward core behind a UART on a development board, and the host that drives it."""
