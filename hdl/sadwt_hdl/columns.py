@@ -161,7 +161,9 @@ class ColumnPass(wiring.Component):
             return line
 
         recent = line_memory("recent", data.StructLayout(self._recent), read, 1)
-        labels = Signal(data.ArrayLayout(fmt.label_bits, fmt.lanes)) if fmt.label_bits else None
+        labels = (
+            Signal(data.ArrayLayout(fmt.label_bits, fmt.lanes), name="labels") if fmt.label_bits else None
+        )
         for index, lane in enumerate(self._lanes):
             m.submodules[f"lane{index}"] = lane
             m.submodules[f"boundary{index}"] = boundary = ColumnBoundary(fmt.label_bits, self._count)

@@ -7,8 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from amaranth import ClockDomain, Module, Signal, Value
+from amaranth import ClockDomain, Fragment, Signal, Value
 from amaranth.back import rtlil
+from amaranth.lib import wiring
 
 from sadwt.files.atomic import replacing
 
@@ -20,22 +21,22 @@ from .netlist import to_verilog
 # Verilator's warnings that the file turns off, and why.
 WAIVERS = {
     "DECLFILENAME": "all modules are in this one file",
+    "PROCASSINIT": "a register that is reset also has that value at power-up",
     "UNUSEDSIGNAL": "a block takes whole beats and reads only some fields; synthesis drops the rest",
     "WIDTHEXPAND": "operands are extended as Verilog prescribes",
 }
 
 
-def convert(block: Any, name: str) -> str:
+def convert(block: wiring.Component, name: str) -> str:
     """The Verilog of a component, as module `name` with the clock `aclk` and the reset `aresetn`."""
-    m = Module()
-    aclk, aresetn = Signal(), Signal()
-    m.domains.sync = domain = ClockDomain()
-    m.d.comb += [domain.clk.eq(aclk), domain.rst.eq(~aresetn)]
-    m.submodules.core = block
+    aclk, aresetn, domain = Signal(), Signal(), ClockDomain("sync")
+    fragment = Fragment.get(block, None)
+    fragment.add_domains(domain)
+    fragment.add_statements("comb", domain.clk.eq(aclk), domain.rst.eq(~aresetn))
     ports = {"aclk": aclk, "aresetn": aresetn}
     ports |= {"__".join(map(str, path)): value for path, _, value in block.signature.flatten(block)}
     named = {port: (Value.cast(value), None) for port, value in ports.items()}
-    return to_verilog(rtlil.convert(m, name, ports=named, emit_src=False), name)
+    return to_verilog(rtlil.convert(fragment, name, ports=named, emit_src=False), list(ports))
 
 
 def _header(description: dict[str, Any]) -> str:
@@ -60,10 +61,9 @@ def _header(description: dict[str, Any]) -> str:
 def _generate(config: CoreConfig) -> tuple[str, str]:
     core = Core(config)
     description = describe(core)
+    modules = convert(core, config.name)
     restore = "".join(f"/* verilator lint_on {name} */\n" for name in WAIVERS)
-    return f"{_header(description)}\n{convert(core, config.name)}\n{restore}", json.dumps(
-        description, indent=2
-    ) + "\n"
+    return f"{_header(description)}\n{modules}\n{restore}", json.dumps(description, indent=2) + "\n"
 
 
 def verilog(config: CoreConfig) -> str:

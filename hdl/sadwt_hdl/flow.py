@@ -7,6 +7,7 @@ from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .beats import pipe
+from .memory import NO_COLLISION
 from .pipeline import register
 
 
@@ -49,7 +50,7 @@ class Queue(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.ram = ram = memory.Memory(
-            shape=len(Value.cast(self.i.payload)), depth=self.depth, init=[]
+            shape=len(Value.cast(self.i.payload)), depth=self.depth, init=[], attrs=NO_COLLISION
         )
         reader, writer = ram.read_port(), ram.write_port()
         pop = Signal()

@@ -41,7 +41,8 @@ class FrameSampler(wiring.Component):
         m = Module()
         fmt = self._fmt
         busy = Signal()
-        width, height = Signal(CFG_BITS, reset_less=True), Signal(CFG_BITS, reset_less=True)
+        width = Signal(CFG_BITS, reset_less=True)
+        height = Signal(CFG_BITS, reset_less=True)
         frame = Signal(frame_layout(fmt), reset_less=True)
         with m.If(~busy):  # following the inputs until the sample keeps `sample` off a wide enable
             m.d.sync += [width.eq(self.cfg_width), height.eq(self.cfg_height)]

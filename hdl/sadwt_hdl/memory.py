@@ -8,12 +8,15 @@ from amaranth.lib.wiring import In, Out
 
 from .pipeline import Delay, register
 
+# Tells Yosys that no address is read while it is written, so that it adds no logic for that case.
+NO_COLLISION = {"no_rw_check": 1}
+
 
 class LineMemory(wiring.Component):
     """One word for each beat of a line.
 
     `valid` and `last` announce a beat. `latency` clocks later, `old` is the word of its column, and with `write`
-    that word becomes `new`. Lines must start at least `latency + 1` clocks apart: an address is then never read
+    that word becomes `new`. A column's beats must be more than `latency` clocks apart: an address is then never read
     while it is written.
     """
 
@@ -28,7 +31,7 @@ class LineMemory(wiring.Component):
         m = Module()
         depth = max(2, self._depth)
         m.submodules.ram = ram = memory.Memory(
-            shape=len(Value.cast(self.new)), depth=depth, init=[], attrs={"ram_style": "block"}
+            shape=len(Value.cast(self.new)), depth=depth, init=[], attrs=NO_COLLISION | {"ram_style": "block"}
         )
         reader, writer = ram.read_port(), ram.write_port()
         column = Signal(range(depth))

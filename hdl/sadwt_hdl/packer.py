@@ -47,7 +47,9 @@ class Compactor(wiring.Component):
         # Whether a beat fills a word is known only at the last stage, which then makes the claim.
         m.submodules.queue = queue = Queue(self.beat, 16, overshoot=self._STAGES + 2)
         m.submodules.register = output = Fork(self.beat)
-        taken, closing, over = Signal(), Signal(), Signal()
+        taken = Signal()
+        closing = Signal()
+        over = Signal()
         ends = taken & side.last & side.last_row
         m.d.comb += taken.eq(self.i.valid & self.i.ready)
         m.d.sync += [
@@ -129,7 +131,8 @@ class Packer(wiring.Component):
         count = len(self._compactors)
         done = Signal(count)  # the levels that have closed the current frame
         reached = Cat(1, *(compactor.feeds for compactor in self._compactors[:-1]))
-        ending, finished = Signal(), Signal()
+        ending = Signal()
+        finished = Signal()
         offers = Cat(compactor.o.valid for compactor in self._compactors)
         choices = []
         for index, compactor in enumerate(self._compactors):

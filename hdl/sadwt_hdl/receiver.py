@@ -82,8 +82,10 @@ class Receiver(wiring.Component):
         fmt, axis, head = self._fmt, self.axis, self._head(m)
         arrived = Signal()  # the input register holds a beat that can be used or dropped
         waiting = Signal()  # it holds a frame's first beat, and that frame has not started
-        idle, padding = Signal(init=1), Signal()
-        free, step = Signal(), Signal()
+        idle = Signal(init=1)
+        padding = Signal()
+        free = Signal()
+        step = Signal()
         side = self._scan(m, idle, step)
         m.d.comb += [
             free.eq(~self.o.valid | self.o.ready),

@@ -51,7 +51,9 @@ class Sequencer(wiring.Component):
         remaining = Signal.like(length, reset_less=True)  # beats after this one, from the second line on
         ends = Signal(reset_less=True)  # `remaining` is 0
 
-        step, last, line_end = Signal(), Signal(), Signal()
+        step = Signal()
+        last = Signal()
+        line_end = Signal()
         m.d.comb += [
             step.eq((self.i.ready & self.i.valid) | drain_beat),
             last.eq(Mux(draining, ends, side.last)),
@@ -83,7 +85,8 @@ class Sequencer(wiring.Component):
 
         issued = Signal(self.i.payload.shape(), reset_less=True)
         real = Signal(steps + 2, reset_less=True)
-        before_last, frame_end = Signal(reset_less=True), Signal(reset_less=True)
+        before_last = Signal(reset_less=True)
+        frame_end = Signal(reset_less=True)
         m.d.sync += [self.o.valid.eq(step), self.claim.eq(step & above[steps - 1])]
         m.d.sync += [real.eq(Cat(~draining, above)), before_last.eq(remaining == 1), frame_end.eq(final_row)]
         m.d.sync += issued.samples.eq(self.i.payload.samples)
