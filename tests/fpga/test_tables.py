@@ -1,0 +1,58 @@
+"""The benchmark's page says "missed" when a figure misses."""
+
+import pytest
+from tests.fpga.rows import HD_53, ONE_LEVEL, TWINS, inverse
+from tests.fpga.tables import Measurement, rewritten, tables, verdict
+from tests.support import ROOT
+
+from sadwt_fpga.result import Result
+from sadwt_fpga.routing import Usage
+from sadwt_fpga.targets import TARGETS
+from sadwt_fpga.timing import CriticalPath
+
+
+def measured(row, fmax, luts=1000, rate=1.0, room=80000):
+    result = Result(
+        config=row.config,
+        target=TARGETS[row.target],
+        tools={},
+        cells={"LUT4": luts},
+        usage=(Usage(resource="LUTs", used=luts, available=room),),
+        seeds={1: fmax},
+        critical_path=CriticalPath(start="a", end="b", steps=()),
+    )
+    return {row: Measurement(result, rate)}
+
+
+@pytest.mark.parametrize(
+    ("row", "figures", "expected"),
+    [
+        (HD_53, {"fmax": 165, "luts": 3500}, "met"),
+        (HD_53, {"fmax": 164.99, "luts": 3501}, "**missed: MHz, LUTs**"),
+        (HD_53, {"fmax": 200, "room": 999}, "**too few LUTs**"),
+        (ONE_LEVEL, {"fmax": 165, "rate": 2.0}, "met"),
+        (ONE_LEVEL, {"fmax": 165, "rate": 1.99}, "**missed: Mpixel/s**"),
+    ],
+)
+def test_a_goal_is_judged_on_the_measured_figures(row, figures, expected):
+    assert verdict(row, measured(row, **figures)) == expected
+
+
+def test_an_inverse_is_judged_against_its_forward_core():
+    row = inverse(HD_53)
+    assert verdict(row, measured(row, 181) | measured(HD_53, 200)) == "met (90%)"
+    assert verdict(row, measured(row, 179) | measured(HD_53, 200)) == "**missed: 89.5%**"
+    assert verdict(row, measured(row, 179)) == "not measured"
+
+
+def test_the_price_of_shapes():
+    text = tables(measured(HD_53, 192, luts=1300) | measured(TWINS[0], 200))["shapes"]
+    assert "1,300 / 1,000 (+30.0%) | 0 / 0 | 192.0 / 200.0 (-4.0%) | 1 / 1 | **missed: LUTs**" in text
+
+
+def test_rewriting_the_page_leaves_no_earlier_figure():
+    page = (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    once = rewritten(page, measured(HD_53, 123.4))
+    assert "123.4" in once
+    assert "123.4" not in rewritten(once, {})
+    assert rewritten(once, {}) == rewritten(page, {})
