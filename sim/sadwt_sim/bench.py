@@ -25,11 +25,11 @@ class Port:
 
     def __init__(self, dut: Any, name: str, model: type[AxiStreamSource | AxiStreamSink]):
         self.name = name
-        self.bus = AxiStreamBus.from_prefix(dut, name, case_insensitive=False)
+        self.bus = AxiStreamBus.from_prefix(dut, name)
         self.model = model(self.bus, dut.aclk, byte_lanes=1)
         self.sizes = [(len(signal) + 7) // 8 for signal in (self.bus.tdata, self.bus.tuser)]
         self.pauses = cycle((_FOLDER / f"{name}.pauses").read_bytes())
-        self.moved = self.total = 0
+        self.moved = 0
 
     def reset(self) -> None:
         self.model.assert_reset(True)
@@ -40,6 +40,7 @@ class Port:
 class Source(Port):
     def __init__(self, dut: Any, name: str):
         super().__init__(dut, name, AxiStreamSource)
+        self.total = 0
 
     def load(self, act: int) -> None:
         data, user = [], []
@@ -171,11 +172,9 @@ class Bench:
         """Play one act. It gives False if the design hangs."""
         for source in self.sources:
             source.load(self.act)
-        for sink, total in zip(self.sinks, act.expected, strict=True):
-            sink.total = total
         self.settings, self.started = iter(act.settings), False
         self.next_settings()
-        edge, ports = RisingEdge(self.dut.aclk), [*self.sources, *self.sinks]
+        edge, dues = RisingEdge(self.dut.aclk), list(zip(self.sinks, act.due, strict=True))
         quiet = lingered = 0
         error = False
         while lingered <= self.job.linger:
@@ -188,10 +187,13 @@ class Bench:
             self.clock += 1
             if self.clock % _PROGRESS_CLOCKS == 0:
                 print("delivered", self.delivered, flush=True)
-            flooded = any(sink.moved > sink.total + self.job.linger for sink in self.sinks)
+            flooded = any(sink.moved > due.most + self.job.linger for sink, due in dues)
             if flooded or (act.cut and self.sources[0].moved == act.cut):
                 break
-            lingered += all(port.moved >= port.total for port in ports)
+            if all(source.moved == source.total for source in self.sources):
+                lingered += all(
+                    sink.moved >= due.beats and len(sink.line_ends) >= due.lines for sink, due in dues
+                )
             quiet = 0 if lingered or any(busy) else quiet + 1
             if quiet > self.job.patience:
                 self.note("hang")

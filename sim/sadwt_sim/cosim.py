@@ -17,7 +17,7 @@ from sadwt.errors import one_of, whole_number
 from . import cocotb_engine, native, toolchain
 from .design import verilog_of
 from .frames import Frame
-from .job import Act, Event, Job, beats_file, read_events
+from .job import Act, Due, Event, Job, beats_file, read_events
 from .judge import Judge
 from .result import Result
 from .stalls import Stalls, pauses
@@ -98,7 +98,7 @@ def cosimulate(
 
             with replacing(waves) as target:
                 shutil.copyfile(folder / "dump.vcd", target)
-        return Judge(folder, traffic.sinks, events).verdict(acts, engine)
+        return Judge(folder, traffic, events).verdict(acts, engine)
 
 
 def _acts(passages: Iterable[Passage]) -> list[list[Passage]]:
@@ -150,9 +150,10 @@ def _write_job(
 def _act(traffic: Traffic, passages: Sequence[Passage]) -> Act:
     *before, last = passages
     starting = [passage for passage in passages if traffic.sources[0].firsts(passage.sent[0])[0]]
+    by_sink = zip(*(passage.expected for passage in passages), strict=True)
     return Act(
         cut=last.reset_after and last.reset_after + sum(len(passage.sent[0]) for passage in before),
-        expected=[sum(len(p.expected[at].beats) for p in passages) for at in range(len(traffic.sinks))],
+        due=[Due(*map(sum, zip(*(part.due for part in parts), strict=True))) for parts in by_sink],
         settings=[value for passage in starting for value in passage.settings.values()],
     )
 
@@ -160,7 +161,7 @@ def _act(traffic: Traffic, passages: Sequence[Passage]) -> Act:
 def _run(
     command: list[str], environment: dict[str, str], folder: Path, job: Job, tell: Callable[[str], None]
 ) -> list[Event]:
-    due, told = sum(sum(act.expected) for act in job.acts), time.monotonic()
+    total, told = sum(due.beats for act in job.acts for due in act.due), time.monotonic()
     # Settings meant for the user's own cocotb runs, such as a test filter, must not reach this one.
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")}
     output = []
@@ -180,7 +181,7 @@ def _run(
                     output.append(line)
                 elif time.monotonic() - told > _PROGRESS_SECONDS:
                     told = time.monotonic()
-                    tell(f"simulating: {min(int(line.split()[1]) / max(due, 1), 1):.0%}")
+                    tell(f"simulating: {min(int(line.split()[1]) / max(total, 1), 1):.0%}")
         except BaseException:
             simulator.kill()
             raise

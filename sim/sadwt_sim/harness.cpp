@@ -88,7 +88,6 @@ struct Stream {
     Bytes pauses, beats;
     std::size_t pause_at = 0;
     Count moved = 0, total = 0;
-    std::vector<Count> line_ends;
 
     explicit Stream(const std::string& name)
         : name(name), data(name + "_tdata"), user(name + "_tuser"), last(name + "_tlast"),
@@ -123,6 +122,8 @@ struct Sink : Stream {
     using Stream::Stream;
     Bytes beat = Bytes(stride), held = beat;
     bool holding = false;
+    Count lines = 0, most = 0;
+    std::vector<Count> line_ends;
 };
 
 class Bench {
@@ -181,9 +182,9 @@ private:
         Count values = 0;
         job >> cut;
         for (Sink& sink : sinks) {
-            job >> sink.total;
+            job >> sink.total >> sink.lines >> sink.most;
             sink.beats.clear();
-            sink.beats.reserve(sink.total * sink.stride);
+            sink.beats.reserve(sink.most * sink.stride);
             sink.line_ends.clear();
             sink.moved = sink.holding = 0;
         }
@@ -277,8 +278,8 @@ private:
             }
             for (Sink& sink : sinks) {
                 busy |= watch(sink);
-                received &= sink.moved >= sink.total;
-                flooded |= sink.moved > sink.total + linger;
+                received &= sink.moved >= sink.total && sink.line_ends.size() >= sink.lines;
+                flooded |= sink.moved > sink.most + linger;
             }
             if (bool(error_pin) != error) note((error = !error) ? "error-rose" : "error-fell");
             rise();

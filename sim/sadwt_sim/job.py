@@ -11,7 +11,7 @@ at its cut. In the job's folder:
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,16 +23,24 @@ from .beats import Beats, Stream
 RESET_CLOCKS = 1
 
 
+class Due(NamedTuple):
+    """A sink is done once it has `beats` beats, `lines` of them with tlast. More than `most` are too many."""
+
+    beats: int
+    lines: int
+    most: int
+
+
 @dataclass(frozen=True)
 class Act:
     """`cut`, unless 0, is the number of the first source's beats after which the act is broken off.
 
-    `expected` has each sink's number of beats. `settings` has a value for each setting port, for each
-    beat of the first source that starts a frame.
+    `due` has an entry for each sink. `settings` has a value for each setting port, for each beat of the
+    first source that starts a frame.
     """
 
     cut: int
-    expected: Sequence[int]
+    due: Sequence[Due]
     settings: Sequence[int]
 
 
@@ -59,7 +67,10 @@ class Job:
             [self.seed, self.reset_clocks, self.patience, self.linger, int(self.lazy)]
         ]
         lines += [[len(names), *names] for names in (self.sources, self.sinks, self.settings)]
-        lines += [[len(self.acts)], *([a.cut, *a.expected, len(a.settings), *a.settings] for a in self.acts)]
+        lines += [
+            [len(self.acts)],
+            *([a.cut, *chain(*a.due), len(a.settings), *a.settings] for a in self.acts),
+        ]
         (folder / "job.txt").write_text("".join(" ".join(map(str, line)) + "\n" for line in lines))
 
     @classmethod
@@ -72,7 +83,9 @@ class Job:
         seed, reset_clocks, patience, linger, lazy = map(int, islice(words, 5))
         sources, sinks, settings = (list(counted()) for _ in range(3))
         acts = [
-            Act(int(next(words)), list(map(int, islice(words, len(sinks)))), list(map(int, counted())))
+            Act(
+                int(next(words)), [Due(*map(int, islice(words, 3))) for _ in sinks], list(map(int, counted()))
+            )
             for _ in range(int(next(words)))
         ]
         return cls(

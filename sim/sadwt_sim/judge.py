@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .beats import Stream
-from .compare import compare
-from .job import Event, read_received
-from .result import Mismatch, Result
-from .traffic import Passage
+from sadwt.settings import MAX_LEVELS
 
-_DETAILS_A_STREAM = 5
+from .compare import Findings
+from .job import Event, read_received
+from .result import Result
+from .traffic import Passage, Traffic
+
 _BROKEN_RULES = {
     "valid-in-reset": "tvalid was high in reset",
     "valid-fell": "tvalid fell before the beat was taken",
@@ -24,23 +24,25 @@ _BROKEN_RULES = {
 class Judge:
     """Goes through a finished job's acts, each a list of frames that ends in a reset or drains."""
 
-    def __init__(self, folder: Path, sinks: Sequence[Stream], events: Sequence[Event]):
-        self._folder, self._sinks, self._events = folder, sinks, events
-        self._details: dict[str, list[Mismatch]] = {sink.name: [] for sink in sinks}
+    def __init__(self, folder: Path, traffic: Traffic, events: Sequence[Event]):
+        self._folder, self._sinks, self._events = folder, traffic.sinks, events
+        self._one_source = len(traffic.sources) == 1
+        self._findings = [Findings() for _ in traffic.sinks]
         self._problems: list[str] = []
-        self._differences = self._frames = self._coefficients = self._pixels = self._cycles = 0
+        self._frames = self._coefficients = self._pixels = self._cycles = 0
         self._steady_pixels = self._steady_cycles = 0
 
     def verdict(self, acts: Sequence[Sequence[Passage]], engine: str) -> Result:
         for number, passages in enumerate(acts[: self._events[-1].act + 1]):
             self._act(number, passages, [event for event in self._events if event.act == number])
             self._frames += len(passages)
+        problems = (*self._problems, *(problem for found in self._findings for problem in found.problems))
         return Result(
             engine=engine,
             frames=self._frames,
-            mismatches=self._differences + len(self._problems),
-            details=tuple(mismatch for found in self._details.values() for mismatch in found),
-            problems=tuple(self._problems),
+            mismatches=sum(found.count for found in self._findings) + len(problems),
+            details=tuple(mismatch for found in self._findings for mismatch in found.details),
+            problems=problems,
             coefficients=self._coefficients,
             pixels=self._pixels,
             cycles=self._cycles,
@@ -66,29 +68,24 @@ class Judge:
 
     def _stream(self, act: int, at: int, passages: Sequence[Passage], cut: bool) -> list[float]:
         """Compare one sink's beats, and give the clock at which each frame ended there (0 if it has none)."""
-        sink = self._sinks[at]
-        received, line_ends = read_received(self._folder, act, sink)
-        details, ends = self._details[sink.name], []
-        beats = lines = 0
-        for frame, passage in enumerate(passages, self._frames):
-            expected = passage.expected[at]
-            actual = received[beats : beats + len(expected.beats)]
-            differences, found = compare(sink, frame, expected, actual, _DETAILS_A_STREAM - len(details))
-            self._differences += differences
-            details += found
-            if len(actual) < len(expected.beats) and len(received) >= beats and not cut:
-                share = f"{len(actual)} of the {len(expected.beats)} beats"
-                self._problems.append(f"{sink.name} stopped after {share} of frame {frame}")
-            beats += len(expected.beats)
+        sink, findings = self._sinks[at], self._findings[at]
+        rest, line_ends = read_received(self._folder, act, sink)
+        ends, lines = [np.inf] * len(passages), 0
+        for place, passage in enumerate(passages):
+            expected, frame = passage.expected[at], self._frames + place
+            length = expected.length(rest)
+            actual, rest = rest[:length], rest[length:]
+            expected.compare(frame, actual, findings)
+            if len(actual) < length:
+                if not cut:
+                    findings.problems.append(
+                        f"{sink.name} stopped after {len(actual)} beats of frame {frame}"
+                    )
+                break
             lines += int(np.count_nonzero(actual[:, -1]))
-            if len(actual) < len(expected.beats):
-                ends.append(np.inf)
-            else:
-                ends.append(float(line_ends[lines - 1]) if lines and len(actual) else 0.0)
-        if len(received) > beats:
-            self._problems.append(
-                f"{sink.name} gave {len(received) - beats} beats after the last that was due"
-            )
+            ends[place] = float(line_ends[lines - 1]) if lines and length else 0.0
+        if len(rest):
+            findings.problems.append(f"{sink.name} gave {len(rest)} beats after the last that was due")
         return ends
 
     def _check_rules(self, events: Sequence[Event]) -> bool:
@@ -112,15 +109,12 @@ class Judge:
         changes = [event for event in events if event.kind.startswith("error-")]
         rises = [event.clock for event in changes if event.kind == "error-rose"]
         faulty = [passage.fault is not None for passage in passages]
-        runs = sum(key for key, _ in groupby(faulty))
-        if len(rises) > sum(faulty):
-            self._problems.append(
-                f"error rose {len(rises)} times for {sum(faulty)} faulty frames, first at clock {rises[0]}"
-            )
-        elif not cut and len(rises) < runs:
-            self._problems.append(f"error rose {len(rises)} times for {runs} runs of faulty frames")
+        least, most = sum(key for key, _ in groupby(faulty)), sum(faulty)
+        if not self._one_source:  # each stream meets a fault in its own time, so pulses may merge or split
+            least, most = min(least, 1), most * MAX_LEVELS
+        if len(rises) > most or (len(rises) < least and not cut):
+            first = f", first at clock {rises[0]}" if rises else ""
+            self._problems.append(f"error rose {len(rises)} times for {sum(faulty)} faulty frames{first}")
         elif not cut and len(changes) % 2 != faulty[-1]:
-            last = (
-                "a faulty frame, but error is low" if faulty[-1] else "a sound frame, but error is still high"
-            )
+            last = "a faulty frame, but error is low" if faulty[-1] else "a sound frame, but error is high"
             self._problems.append(f"the run ended with {last}")

@@ -18,6 +18,8 @@ static VerilatedVcdC* waves;
 
 static Vtop* top;
 
+double sc_time_stamp() { return 0; }
+
 const design::Port* design::open(int argc, char** argv) {
     Verilated::defaultContextp()->threads(1);
     Verilated::commandArgs(argc, argv);

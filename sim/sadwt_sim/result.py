@@ -15,10 +15,10 @@ class Mismatch:
 
     frame: int
     stream: str
-    beat: int
     field: str
     expected: int
     actual: int
+    beat: int | None = None
     level: int | None = None
     band: str | None = None
     x: int | None = None
@@ -29,10 +29,8 @@ class Mismatch:
         place += [f"level {self.level}"] if self.level else []
         place += [f"band {self.band}"] if self.band else []
         place += [f"x={self.x}, y={self.y}"] if self.x is not None else []
-        return (
-            f"{', '.join(place)}: expected {self.field} {self.expected}, got {self.actual} "
-            f"({self.stream}, beat {self.beat})"
-        )
+        where = self.stream if self.beat is None else f"{self.stream}, beat {self.beat}"
+        return f"{', '.join(place)}: expected {self.field} {self.expected}, got {self.actual} ({where})"
 
 
 @dataclass(frozen=True, kw_only=True)

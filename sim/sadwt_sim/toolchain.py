@@ -23,7 +23,7 @@ _OLDEST_VERILATOR = (5, 36)
 # Unassigned registers and memories start with values that the run's seed picks.
 _VERILATE = "--cc --prefix Vtop -O3 --x-initial unique --x-assign unique --no-timing --timescale 1ns/1ps"
 _VERILATE += " -Wno-fatal -Wno-lint -Wno-style --output-split 0 --output-split-cfuncs 2000"
-_COMPILE = ["-std=gnu++17", "-w", "-pthread", "-fno-stack-protector", "-DVL_TIME_CONTEXT"]
+_COMPILE = ["-std=gnu++17", "-w", "-pthread", "-fno-stack-protector"]
 
 
 class ToolError(InputError):

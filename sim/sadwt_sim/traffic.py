@@ -15,6 +15,7 @@ from sadwt.transform import decompose
 
 from . import malformed
 from .beats import Beats, Stream
+from .compare import Expected, Packed, Raster
 from .design import manifest_of
 from .frames import Channel, Frame, channels
 
@@ -22,20 +23,6 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 Array = NDArray[Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Expected:
-    """One frame of one output stream.
-
-    `width` and `phase` turn a beat's place into a band and a position. Unless `exact`, only the number of
-    beats and their framing flags are prescribed.
-    """
-
-    beats: Beats
-    width: int = 0
-    phase: tuple[int, int] = (0, 0)
-    exact: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +92,9 @@ class Traffic:
     def _remains(self, channel: Channel, kept: Array | None) -> tuple[list[Expected], int]:
         """What comes out for a faulty frame of which the core keeps the samples `kept`, or drops all."""
         if kept is None:
-            return [Expected(sink.blank()) for sink in self.sinks], 0
+            return [Raster(sink, sink.blank()) for sink in self.sinks], 0
         if self.config.direction == "inverse" and not kept.all():
-            return [replace(part, exact=False) for part in self._expected(channel)], 0
+            return [replace(self._video(channel), exact=False)], 0
         if not kept.all():
             labels = channel.labels * kept if self.config.label_bits else channel.labels
             channel = replace(channel, picture=_pixels(channel) * kept, labels=labels)
@@ -150,17 +137,20 @@ class Traffic:
             planes[level] = Plane(values, planes[level].labels)
         return planes
 
+    def _video(self, channel: Channel) -> Raster:
+        coefficients, (sink,) = _decomposition(channel), self.sinks
+        if channel.threshold:
+            coefficients = streams.threshold(coefficients, channel.threshold)
+        return Raster(sink, sink.pack(waverec2(coefficients), channel.labels), channel.labels.shape[1])
+
     def _expected(self, channel: Channel) -> list[Expected]:
         if self.config.direction != "forward":
-            coefficients = _decomposition(channel)
-            if channel.threshold:
-                coefficients = streams.threshold(coefficients, channel.threshold)
-            return [
-                Expected(self.sinks[0].pack(waverec2(coefficients), channel.labels), channel.labels.shape[1])
-            ]
+            return [self._video(channel)]
+        if self.config.output == "packed":
+            return [Packed(self.sinks[0], _decomposition(channel))]
         planes = streams.forward_planes(_pixels(channel), channel.labels, channel.settings)
         return [
-            Expected(sink.pack(*plane), plane.labels.shape[1], phase)
+            Raster(sink, sink.pack(*plane), plane.labels.shape[1], phase)
             for sink, plane, phase in zip(self.sinks, planes, channel.settings.phases, strict=True)
         ]
 

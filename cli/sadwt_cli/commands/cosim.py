@@ -1,0 +1,82 @@
+"""Check a generated core against the model on a picture, in simulation.
+
+The core is generated from the same flags as `sadwt generate`. Unless they say otherwise it takes the
+picture's pixel format, the label bits that its shape needs, and a largest frame that holds the picture.
+"""
+
+import argparse
+from pathlib import Path
+
+from sadwt.errors import InputError, whole_number
+
+from .. import options
+from ..report import Report, note
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", type=Path, help="the picture; colour goes through channel by channel")
+    options.add_shape(parser)
+    options.add_core(parser)
+    add = parser.add_argument_group("simulation").add_argument
+    add(
+        "--engine",
+        choices=("cocotb", "native"),
+        default="cocotb",
+        help="cocotb's benches (the default), or a compiled harness that is far faster on large frames",
+    )
+    add("--frames", type=int, default=1, metavar="N", help="send the picture N times, back to back")
+    add("--random-frames", type=int, default=0, metavar="N", help="then N small random frames and shapes")
+    add("--idle", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a source pauses")
+    add("--stall", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a sink pauses")
+    add("--burst", type=int, default=1, metavar="CLOCKS", help="pauses come in runs of up to this length")
+    add("--seed", type=int, default=0, metavar="N", help="picks the pauses and the power-up contents")
+    add("--threshold", type=int, default=0, metavar="STEPS", help="a loopback core's threshold on details")
+    add("--verilog", type=Path, metavar="FILE.v", help="simulate this file in place of the generated core")
+    add(
+        "--waves",
+        type=Path,
+        nargs="?",
+        const=Path("waves.vcd"),
+        metavar="FILE.vcd",
+        help="write a trace of every signal (default name: waves.vcd)",
+    )
+
+
+def run(args: argparse.Namespace) -> Report:
+    from sadwt_hdl import CoreConfig
+    from sadwt_sim import Frame, Stalls, cosimulate
+    from sadwt_sim.patterns import random_frames
+
+    stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst)
+    repeats = whole_number("--frames", args.frames, 1, 10_000)
+    others = whole_number("--random-frames", args.random_frames, 0, 100_000)
+    seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
+    picture, usual = options.picture(args), CoreConfig()
+    height, width = picture.labels.shape
+    config = options.core_config(
+        args,
+        picture,
+        max_width=max(width, usual.max_width),
+        max_height=max(height, usual.max_height),
+        label_bits=int(picture.labels.max()).bit_length() or 1,
+    )
+    frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)] * repeats
+    result = cosimulate(
+        config,
+        frames + random_frames(config, others, seed),
+        engine=args.engine,
+        stalls=stalls,
+        seed=seed,
+        verilog=_text(args.verilog) if args.verilog else None,
+        waves=args.waves,
+        progress=note,
+    )
+    text = f"{result}\nwrote {args.waves}" if args.waves else str(result)
+    return Report(result.to_dict() | {"core": config.command, "waves": args.waves}, text, result.ok)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,102 @@
+"""The blocks under proof, the free inputs that drive them, and what is assumed and claimed about them."""
+
+from typing import Any
+
+from amaranth import Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from sadwt_hdl.export import convert
+
+
+class Harness:
+    """Collects a proof's logic in `m`. Every condition is about one clock outside reset.
+
+    Attributes
+    ----------
+    inputs
+        The signals that the solver may set to anything at each clock.
+    conditions
+        For each of "assume", "assert" and "cover", the conditions by name.
+    """
+
+    def __init__(self) -> None:
+        self.m = Module()
+        self.inputs: dict[str, Value] = {}
+        self.conditions: dict[str, dict[str, Value]] = {"assume": {}, "assert": {}, "cover": {}}
+
+    def add(self, name: str, block: Any) -> Any:
+        self.m.submodules[name] = block
+        return block
+
+    def free(self, name: str, shape: Any = 1) -> Any:
+        """A new input."""
+        signal = Signal(shape, name=name)
+        self.drive(**{name: signal})
+        return signal
+
+    def drive(self, **signals: Any) -> None:
+        """Leave these signals to the solver."""
+        for name, signal in signals.items():
+            _enter(self.inputs, name, Value.cast(signal))
+
+    def assume(self, name: str, condition: Any, when: Any = 1) -> None:
+        """The solver may only choose inputs for which `condition` holds whenever `when` does."""
+        _enter(self.conditions["assume"], name, Mux(when, Value.cast(condition).bool(), 1))
+
+    def claim(self, name: str, condition: Any, when: Any = 1) -> None:
+        """To be proved: `condition` holds whenever `when` does."""
+        _enter(self.conditions["assert"], name, Mux(when, Value.cast(condition).bool(), 1))
+
+    def cover(self, name: str, condition: Any) -> None:
+        """To be shown by example: the assumptions leave a way to `condition`."""
+        _enter(self.conditions["cover"], name, Value.cast(condition).bool())
+
+    def latest(self, name: str, value: Any, when: Any = 1, *, init: int = 0) -> Any:
+        """`value` in the last earlier clock with `when`, or `init` if there was none since reset."""
+        bits = Value.cast(value)
+        kept = Signal(bits.shape(), name=name, init=init)
+        with self.m.If(when):
+            self.m.d.sync += kept.eq(bits)
+        return kept if isinstance(value, Value) else value.shape()(kept)
+
+    def delayed(self, name: str, value: Any, clocks: int) -> Any:
+        """`value` so many `clocks` ago, or 0 if that was before the end of reset."""
+        for clock in range(1, clocks + 1):
+            value = self.latest(f"{name}_{clock}", value)
+        return value
+
+    def running(self, clocks: int) -> Any:
+        """Whether reset ended at least so many `clocks` ago."""
+        return self.delayed("running", Const(1, 1), clocks)
+
+    def verilog(self) -> str:
+        """The harness, through the same export as a core: what is proved is the Verilog that users get."""
+        return convert(_Ports(self), "harness")
+
+
+def _enter(table: dict[str, Value], name: str, value: Value) -> None:
+    if name in table:
+        raise ValueError(f"the proof has two entries named {name}")
+    table[name] = value
+
+
+class _Ports(wiring.Component):
+    """A harness as a component: a port for each free input and each condition."""
+
+    def __init__(self, harness: Harness):
+        self._harness = harness
+        self._inputs = {f"free_{name}": value for name, value in harness.inputs.items()}
+        self._outputs = {
+            f"{kind}_{name}": value
+            for kind, table in harness.conditions.items()
+            for name, value in table.items()
+        }
+        inputs = {name: In(len(value)) for name, value in self._inputs.items()}
+        super().__init__(inputs | dict.fromkeys(self._outputs, Out(1)))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = self._harness.m
+        m.d.comb += [value.eq(getattr(self, name)) for name, value in self._inputs.items()]
+        m.d.comb += [getattr(self, name).eq(value) for name, value in self._outputs.items()]
+        return m
