@@ -94,7 +94,7 @@ class WeightedSum(wiring.Component):
     Parameters
     ----------
     terms
-        Each operand's word and its factor. The first factor is positive. Fraction bits are the caller's concern.
+        Each operand's word, taken as an integer, and its factor. The first factor is positive.
     result
         A word that the plan proves to hold the result.
     offset

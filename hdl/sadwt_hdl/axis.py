@@ -43,7 +43,7 @@ class Port:
 
 
 class Transmitter(wiring.Component):
-    """Lays the beats of `i` out on `axis`, and marks each frame's first. It adds no register to their path."""
+    """Lays the beats of `i` out on `axis`, and marks each frame's first. It adds no register."""
 
     def __init__(self, port: Port, beat: Any):
         self._port = port

@@ -27,9 +27,9 @@ from .steps import LiftingStep, Scale
 class ColumnLane(wiring.Component):
     """The arithmetic of one lane. It has no memory of its own.
 
-    At time 0 it takes the samples of rows t and t - 1, the boundary controller's `selection` and `trigger`. At
-    `times[k]` it gives step k's right neighbour on `new{k}`, and takes its left one on `old{k}`. `result` is the
-    sample of row t - N, at `latency`.
+    At time 0 it takes the samples of rows t and t - 1, the boundary controller's `selection` and `trigger`.
+    At `times[k]` it gives step k's right neighbour on `new{k}`, and takes its left one on `old{k}`.
+    `result` is the sample of row t - N, at `latency`.
     """
 
     def __init__(self, plan: PassPlan, dsp: bool):
@@ -68,7 +68,8 @@ class ColumnLane(wiring.Component):
         """Rows t - 1 and t, scaled.
 
         Whether row t is a single sample is not known yet. As a neighbour it is not one, so it is scaled as
-        usual. A row later, when the scaler is idle, it is scaled again in full knowledge, for the line memory.
+        usual. A row later, when the scaler is idle, it is scaled again in full knowledge, for the line
+        memory.
         """
         single = ~self.selection[0].left & ~self.selection[0].right
         m.submodules.scale_centre, m.submodules.scale_neighbour = centre, neighbour = self._before

@@ -26,7 +26,7 @@ def _ports(config: CoreConfig) -> dict[str, Port]:
     """Every stream of the core, by name."""
 
     def port(direction: str, level: int, word: Word, **fields: Any) -> Port:
-        usual = {
+        usual: dict[str, Any] = {
             "lanes": Format.of_level(config, max(1, level)).lanes,
             "lane_bits": lane_bits(word) if level else word.bits,
             "value_bits": word.bits,

@@ -47,11 +47,10 @@ def _header(description: dict[str, Any]) -> str:
     lines += [f"  {line}".replace("\1", " ") for line in wrapped]
     lines += ["", "AXI4-Stream video: tuser[0] marks a frame's first beat, and tlast a line's last."]
     for name, port in description["streams"].items():
-        kind = f"{port['value_bits']}-bit {'signed' if port['signed'] else 'unsigned'}"
-        lines.append(
-            f"  {name}: {port['lanes']} x {port['lane_bits']} bits, {kind} with {port['frac_bits']} fraction bits,"
-            f" {port['label_bits']}-bit labels"
-        )
+        sign = "signed" if port["signed"] else "unsigned"
+        kind = f"{port['value_bits']}-bit {sign} with {port['frac_bits']} fraction bits"
+        lanes = f"{port['lanes']} x {port['lane_bits']} bits"
+        lines.append(f"  {name}: {lanes}, {kind}, {port['label_bits']}-bit labels")
     comment = "".join(f"// {line}".rstrip() + "\n" for line in lines)
     waivers = "".join(f"/* verilator lint_off {name} */ // {why}\n" for name, why in WAIVERS.items())
     return f"{comment}\n{waivers}"

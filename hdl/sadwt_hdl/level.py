@@ -19,10 +19,12 @@ from .sequencer import Sequencer
 
 
 class Rounding(wiring.Component):
-    """Rounds every sample of a beat to a `rounded` word, and then clamps it to `result` if that is narrower."""
+    """Rounds every sample of a beat to a `rounded` word, then clamps it to `result` if that differs."""
 
-    def __init__(self, fmt: Format, flags: dict[str, Any], rounder: Rounder, words: tuple[Word, Word, Word]):
-        source, self._rounded, self._result = words
+    def __init__(
+        self, fmt: Format, flags: dict[str, Any], rounder: Rounder, source: Word, rounded: Word, result: Word
+    ):
+        self._rounded, self._result = rounded, result
         self._units = [WeightedSum([(source, 1)], rounder, self._rounded) for _ in range(fmt.lanes)]
         self._clamps = self._rounded != self._result
         self.latency = self._units[0].latency + self._clamps
@@ -51,9 +53,9 @@ class Rounding(wiring.Component):
 class Level(wiring.Component):
     """A sequencer, a pipeline that never stalls, and a queue with room for all that is in the pipeline.
 
-    A forward level takes samples and gives its in-place array on `o[0]`. With `feeds_deeper`, `o[1]` has those
-    of the same beats that hold an LL sample. An inverse level takes the in-place array and gives samples, which
-    it clamps to `pixel` if that is given.
+    A forward level takes samples and gives its in-place array on `o[0]`. With `feeds_deeper`, `o[1]` has
+    those of the same beats that hold an LL sample. An inverse level takes the in-place array and gives
+    samples, which it clamps to `pixel` if that is given.
 
     A beat of row r leaves `latency` clocks after the same beat of row r + `lines` came in.
     """
@@ -79,11 +81,11 @@ class Level(wiring.Component):
         self.columns = stages["columns"]
         if not self.inverse and plan.rounder.shift:
             stages = {
-                "round": Rounding(fmt, flags, plan.rounder, (plan.source, first.source, first.source)),
+                "round": Rounding(fmt, flags, plan.rounder, plan.source, first.source, first.source),
                 **stages,
             }
         elif self.inverse and (plan.rounder.shift or pixel):
-            stages["round"] = Rounding(fmt, flags, plan.rounder, (second.result, plan.result, self.word))
+            stages["round"] = Rounding(fmt, flags, plan.rounder, second.result, plan.result, self.word)
         self._stages = stages
         clocks = sum(stage.latency for stage in stages.values())
         self.beat = beat = fmt.beat(

@@ -22,10 +22,10 @@ def inverse_format(fmt: Format) -> Format:
 def bridge_depths(forward: Sequence[Level], inverse: Sequence[Level]) -> list[int]:
     """The beats that each level's bridge must hold, finest first.
 
-    A level's details wait while its LL goes through the deeper levels and back. The next level, of N lines each
-    way, returns an LL row 2N rows late, plus its own wait; each of its rows is two of this level's. That and one
-    more row rule out deadlock. To keep the rate there is also room for the deeper pipelines' clocks, and for the
-    fewer than 2N rows that a deeper level drains at a frame's end.
+    A level's details wait while its LL goes through the deeper levels and back. The next level, of N lines
+    each way, returns an LL row 2N rows late, plus its own wait; each of its rows is two of this level's.
+    That and one more row rule out deadlock. To keep the rate there is also room for the deeper pipelines'
+    clocks, and for the fewer than 2N rows that a deeper level drains at a frame's end.
     """
     depths: list[int] = []
     wait = clocks = 0
@@ -39,7 +39,7 @@ def bridge_depths(forward: Sequence[Level], inverse: Sequence[Level]) -> list[in
 
 
 class Bridge(wiring.Component):
-    """Zeroes the details of a forward `level` that are smaller than `side.threshold`, and queues `depth` beats."""
+    """Zeroes a forward `level`'s details that are smaller than `side.threshold`. Holds `depth` beats."""
 
     _THRESHOLD = 2
     latency = _THRESHOLD + Queue.latency + Fork.latency

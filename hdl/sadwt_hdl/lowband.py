@@ -14,7 +14,7 @@ from .level import Level
 
 
 class Decimate(wiring.Component):
-    """Takes the beats of a forward `level` that hold LL samples, and gives those samples to the `deeper` one."""
+    """Takes a forward `level`'s beats that hold LL samples, and gives those to the `deeper` level."""
 
     def __init__(self, level: Level, deeper: Level):
         self._level, self._deeper = level, deeper

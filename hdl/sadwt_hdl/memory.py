@@ -15,9 +15,9 @@ NO_COLLISION = {"no_rw_check": 1}
 class LineMemory(wiring.Component):
     """One word for each beat of a line.
 
-    `valid` and `last` announce a beat. `latency` clocks later, `old` is the word of its column, and with `write`
-    that word becomes `new`. A column's beats must be more than `latency` clocks apart: an address is then never read
-    while it is written.
+    `valid` and `last` announce a beat. `latency` clocks later, `old` is the word of its column, and with
+    `write` that word becomes `new`. A column's beats must be more than `latency` clocks apart: an address
+    is then never read while it is written.
     """
 
     # The RAM's own clock, and a register straight behind it: a block RAM's output is slow.

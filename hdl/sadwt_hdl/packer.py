@@ -27,9 +27,9 @@ def _one_of(choices: Sequence[tuple[Value, Any]]) -> Value:
 class Compactor(wiring.Component):
     """Gathers one level's coefficients into full beats of `lanes`.
 
-    It takes one frame while `reached`, and the next only after `finished`. A frame closes with a beat marked
-    `end`, which holds what is left over, perhaps nothing. `feeds` says that the frame has had an LL sample, and
-    so reaches the next level.
+    It takes one frame while `reached`, and the next only after `finished`. A frame closes with a beat
+    marked `end`, which holds what is left over, perhaps nothing. `feeds` says that the frame has had an LL
+    sample, and so reaches the next level.
     """
 
     _STAGES = 4

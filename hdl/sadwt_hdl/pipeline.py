@@ -13,7 +13,7 @@ def register(m: Module, value: Any, name: str, *, reset: bool = False) -> Any:
 
 
 class Delay:
-    """A delay line that grows as it is tapped: `line[t]` is the value, which was given at `start`, at time t."""
+    """A delay line that grows as it is tapped: `line[t]` is, at time t, the value given at `start`."""
 
     def __init__(self, m: Module, value: Any, name: str, *, start: int = 0, reset: bool = False):
         self._m, self._name, self._start, self._reset = m, name, start, reset
@@ -31,7 +31,8 @@ class Delay:
 class Window:
     """Holds each beat until the next one of its line arrives, or for one clock if it is the line's last.
 
-    While `valid`, `held` is a beat and the input is its right-hand neighbour. `keep` holds more values with it.
+    While `valid`, `held` is a beat and the input is its right-hand neighbour. `keep` holds more values with
+    it.
     """
 
     latency = 1

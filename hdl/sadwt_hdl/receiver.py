@@ -16,10 +16,10 @@ from .frames import frame_layout
 class Receiver(wiring.Component):
     """Cuts `axis` into the frames that `frame` declares, and gives their beats on `o`.
 
-    The first fault abandons a frame: `error` rises, the rest of it goes out as label 0, and input is dropped up to
-    the next start of frame. `error` falls when a frame of a good size starts. A fault is an end of line or a start
-    of frame out of place, or a sample beyond `word`. A frame of a bad size, and a beat outside any frame, are
-    dropped and raise `error` too.
+    The first fault abandons a frame: `error` rises, the rest of it goes out as label 0, and input is
+    dropped up to the next start of frame. `error` falls when a frame of a good size starts. A fault is an
+    end of line or a start of frame out of place, or a sample beyond `word`. A frame of a bad size, and a
+    beat outside any frame, are dropped and raise `error` too.
 
     `starts` pulses as a frame's first beat is transferred. That beat waits here until `frame` is valid. With
     `previews`, the samples at LL positions are not checked.

@@ -114,8 +114,8 @@ class RowScale(wiring.Component):
 class RowPass(wiring.Component):
     """The boundary controller, then the steps and the scaling in the plan's order.
 
-    A beat takes `latency` clocks from `i` to `o` while its line arrives without gaps. A line's last beat pushes
-    the rest of it out.
+    A beat takes `latency` clocks from `i` to `o` while its line arrives without gaps. A line's last beat
+    pushes the rest of it out.
     """
 
     def __init__(self, fmt: Format, plan: PassPlan, flags: dict[str, Any], *, dsp: bool = False):

@@ -19,8 +19,9 @@ class Sequencer(wiring.Component):
     lines, which drain the column pass. It spaces very short lines as the line memories need. `i.ready` is a
     register.
 
-    On `o`, `side.real_rows` has bit j set if the frame has the row j above the beat's. `last_row`, `low` and
-    the `LOW_ENDS` describe the row that the beat pushes out of the column pass, and `claim` says there is one.
+    On `o`, `side.real_rows` has bit j set if the frame has the row j above the beat's. `last_row`, `low`
+    and the `LOW_ENDS` describe the row that the beat pushes out of the column pass, and `claim` says there
+    is one.
     """
 
     latency = 1

@@ -1,4 +1,4 @@
-"""One lifting step and one scaling, on one sample a clock. Rows and columns, forward and inverse, use both."""
+"""A lifting step and a scaling, on one sample a clock, for rows and columns in both directions."""
 
 from collections.abc import Collection
 from typing import Any
@@ -31,8 +31,8 @@ class LiftingStep(wiring.Component):
         self._pair = Word(2 * neighbour.low, 2 * neighbour.high)
         self._centre_shift = result.frac_bits - centre.frac_bits
         factor = (-step.factor if ops.inverse else step.factor) << result.frac_bits - neighbour.frac_bits
-        # A tie goes to the even product whatever the centre is, so that product is rounded by itself. Any other
-        # rounding commutes with adding an integer, and the centre is one more term of the tree.
+        # A tie goes to the even product whatever the centre is, so that product is rounded by itself. Any
+        # other rounding commutes with adding an integer, and the centre is one more term of the tree.
         self._apart = bool(rounder.ties_to_even and factor)
         self._subtract = factor < 0
         if self._apart:

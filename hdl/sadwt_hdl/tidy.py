@@ -15,7 +15,8 @@ _NAME = r"(?:\\\S+ |(?<![\w'$])[A-Za-z_]\w*)"
 _SLICE = rf"{_NAME}\[\d+(?::\d+)?\]"
 _OPERAND = rf"(?:{_SLICE}|{_NAME}|1'h[01])"
 _DECLARATION = re.compile(
-    rf"(  \(\* init = \S+ \*\)\n)?  (input|output|wire|reg) (?:signed )?(\[\d+:0\] )?({_NAME})(?: = (\S+))? ?;\n"
+    r"(  \(\* init = \S+ \*\)\n)?"
+    rf"  (input|output|wire|reg) (?:signed )?(\[\d+:0\] )?({_NAME})(?: = (\S+))? ?;\n"
 )
 _ASSIGN = re.compile(r"^  assign (.+?) = (.+);\n", re.MULTILINE)
 _FLOP = re.compile(rf"  always @\(posedge ({_NAME})\)\n    (.+?) <= (.+);\n")
@@ -208,7 +209,7 @@ class _Module:
 
 
 def tidy(verilog: str, ports: list[str]) -> str:
-    """The modules of `verilog`, tidied. The first is the top one, and its `ports` are listed in this order."""
+    """The modules of `verilog`, tidied. The first is the top one, with its `ports` in this order."""
     found = re.findall(rf"^module ({_NAME})\(.*?\);\n(.*?)^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules = {name: _Module(name, text) for name, text in found}
     top = next(iter(modules.values()))

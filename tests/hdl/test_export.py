@@ -1,0 +1,99 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from sadwt import InputError, Settings
+from sadwt_hdl import CoreConfig, manifest, verilog, write_core
+from sadwt_hdl.export import WAIVERS
+from sadwt_sim.toolchain import find_tools
+
+TINY = CoreConfig(settings=Settings(levels=2), name="tiny", max_width=40, max_height=30)
+CORES = [
+    TINY,
+    replace(TINY, name="packed_core", lanes=4, label_bits=0, output="packed"),
+    replace(TINY, name="round_trip", direction="loopback", lanes=2, label_bits=3, runtime_phase=True),
+    replace(TINY, name="back", direction="inverse", settings=Settings(wavelet="9/7", levels=1, signed=True)),
+]
+
+
+def lint(*arguments):
+    tools = find_tools()
+    environment = os.environ | {"VERILATOR_ROOT": str(tools.root)}
+    command = [tools.verilator, "--lint-only", "-Wall", *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("config", CORES, ids=lambda config: config.name)
+def test_the_verilog_passes_lint_and_has_the_manifests_ports(config, tmp_path):
+    source, description = write_core(config, tmp_path)
+    done = lint("--default-language", "1364-2005", source)
+    assert (done.returncode, done.stderr) == (0, "")
+
+    text = source.read_text()
+    assert re.findall(r"lint_off (\w+) \*/ // \w", text) == list(WAIVERS)
+    top = re.search(rf"^module {config.name} \((.*?)\);", text, re.MULTILINE | re.DOTALL)[1]
+    declared = re.findall(r"(input|output) +(?:wire|reg) +(?:\[(\d+):0\] )?(\w+)", top)
+    ports = {name: {"direction": way, "bits": int(high or 0) + 1} for way, high, name in declared}
+    assert json.loads(description.read_text()) == manifest(config)
+    assert ports == manifest(config)["ports"]
+
+
+def test_lint_would_notice(tmp_path):
+    source = tmp_path / "tiny.v"
+    source.write_text(re.sub(r".*lint_off.*\n", "", verilog(TINY)))
+    assert set(re.findall(r"%Warning-(\w+)", lint(source).stderr)) == set(WAIVERS)
+
+
+def test_the_text_is_the_same_in_another_process_and_folder(tmp_path):
+    program = (
+        "import sys, sadwt, sadwt_hdl as h; s = sadwt.Settings(levels=2);"
+        "sys.stdout.write(h.verilog(h.CoreConfig(settings=s, name='tiny', max_width=40, max_height=30)))"
+    )
+    environment = os.environ | {"PYTHONHASHSEED": "12345"}
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True)
+    assert done.stdout.decode() == verilog(TINY)
+
+
+def test_the_text_has_no_path_no_memory_contents_and_no_escaped_name():
+    text, wide = verilog(TINY), verilog(replace(TINY, max_width=4000))
+    assert not re.search(r"/\w+/\w+/|\.py\b|\binitial\b|\\", text)
+    assert abs(len(wide.splitlines()) - len(text.splitlines())) < 50
+    modules = re.findall(r"^module (\w+)", text, re.MULTILINE)
+    assert {"tiny__forward2__rows__boundary", "tiny__forward1__columns__lane0__step1"} < set(modules)
+
+
+def test_two_cores_stand_in_one_design(tmp_path):
+    cores = [TINY, replace(TINY, name="tiny2")]
+    instances = []
+    for config in cores:
+        inputs = [name for name, port in manifest(config)["ports"].items() if port["direction"] == "input"]
+        wires = ", ".join(f".{name}({'aclk' if name == 'aclk' else '0'})" for name in inputs)
+        instances.append(f"  {config.name} u_{config.name} ({wires});\n")
+    both = tmp_path / "both.v"
+    both.write_text(f"module both (input wire aclk);\n{''.join(instances)}endmodule\n")
+    done = lint("-Wno-PINMISSING", "-Wno-WIDTHTRUNC", both, *(write_core(c, tmp_path)[0] for c in cores))
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_streams_are_laid_out_as_documented():
+    settings = Settings(wavelet="9/7", levels=3, bit_depth=10)
+    streams = manifest(CoreConfig(settings=settings, lanes=2, label_bits=3))["streams"]
+    keys = ("lanes", "lane_bits", "signed", "frac_bits", "label_bits", "tdata_bits", "tuser_bits")
+    assert {name: tuple(stream[key] for key in keys) for name, stream in streams.items()} == {
+        "s_axis_video": (2, 10, False, 0, 3, 24, 7),
+        "m_axis_l1": (2, 24, True, 6, 3, 48, 7),
+        "m_axis_l2": (1, 24, True, 6, 3, 24, 4),
+        "m_axis_l3": (1, 24, True, 6, 3, 24, 4),
+    }
+
+
+def test_neither_file_is_written_if_one_cannot_be(tmp_path):
+    (tmp_path / "tiny.json").mkdir()
+    with pytest.raises(InputError, match=r"tiny\.json"):
+        write_core(TINY, tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["tiny.json"]
