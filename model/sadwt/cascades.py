@@ -57,7 +57,7 @@ def frame_gains(ops: Arithmetic) -> Floats:
 
 def _extents(ops: Arithmetic) -> list[tuple[int, int]]:
     """Every case of a node: how many samples its segment has before and after it, as far as it can see."""
-    return list(product(range(reach(ops) + 1), repeat=2))
+    return list(product(range(reach(ops) + 1), range(reach(ops) + 1)))
 
 
 @lru_cache(maxsize=256)

@@ -13,13 +13,16 @@ from numba.extending import overload
 
 Array = Any
 
+# These loops allocate nothing, and counting references to their slices would cost more than the lifting.
+_compiled = njit(cache=True, nogil=True, _nrt=False)  # type: ignore[call-overload]
+
 
 def weigh(value: Any, factor: Any, rounding: Any, like: Array) -> Any:
     """`factor * value` for samples of the array `like`; integers are rounded as `Rounder` rounds."""
-    raise NotImplementedError("only compiled code calls this")
+    raise TypeError("only compiled code calls this")
 
 
-@overload(weigh, inline="always")
+@overload(weigh)
 def _weigh(value, factor, rounding, like):  # type: ignore[no-untyped-def]
     if isinstance(like.dtype, types.Float):
         return lambda value, factor, rounding, like: factor * value
@@ -37,75 +40,46 @@ def _weigh(value, factor, rounding, like):  # type: ignore[no-untyped-def]
 
 
 @njit(inline="always")
-def _lift(
-    samples: Array,
-    labels: Array,
-    at: int,
-    left: int,
-    right: int,
-    count: int,
-    factor: Any,
-    sign: int,
-    rounding: Any,
-) -> None:
-    """One lifting step on the `count` samples from `at`, whose neighbours start at `left` and `right`."""
-    x, x_left, x_right = samples[at : at + count], samples[left:], samples[right:]
-    own, of_left, of_right = labels[at:], labels[left:], labels[right:]
-    zero = samples.dtype.type(0)
-    for i in range(count):
-        a, b = x_left[i], x_right[i]
+def _lift(x: Array, left: Array, right: Array, labels: Any, factor: Any, sign: int, rounding: Any) -> None:
+    """One lifting step: `x += factor * (left + right)`, or with a negative `sign` its inverse."""
+    own, of_left, of_right = labels
+    zero = x.dtype.type(0)
+    for i in range(len(x)):
+        a, b = left[i], right[i]
         has_left, has_right = of_left[i] == own[i], of_right[i] == own[i]
         # A neighbour from another segment is replaced by the opposite one; with neither, nothing is added.
         before = a if has_left else (b if has_right else zero)
         after = b if has_right else before
-        change = weigh(before + after, factor, rounding, samples)
+        change = weigh(before + after, factor, rounding, x)
         x[i] = x[i] + change if sign > 0 else x[i] - change
 
 
 @njit(inline="always")
-def _scale(
-    samples: Array,
-    labels: Array,
-    at: int,
-    left: int,
-    right: int,
-    count: int,
-    factor: Any,
-    single: Any,
-    rounding: Any,
-) -> None:
-    """Scale the `count` samples from `at` by `factor`, or by `single` where they have no neighbour."""
-    x, own, of_left, of_right = samples[at : at + count], labels[at:], labels[left:], labels[right:]
-    for i in range(count):
+def _scale(x: Array, labels: Any, factor: Any, single: Any, rounding: Any) -> None:
+    """Scale the samples by `factor`, or by `single` where they have no neighbour."""
+    own, of_left, of_right = labels
+    for i in range(len(x)):
         alone = (of_left[i] != own[i]) & (of_right[i] != own[i])
-        x[i] = weigh(x[i], single if alone else factor, rounding, samples)
+        x[i] = weigh(x[i], single if alone else factor, rounding, x)
 
 
-@njit(cache=True, nogil=True)
-def _operate(
-    samples: Array,
-    labels: Array,
-    at: int,
-    left: int,
-    right: int,
-    count: int,
-    parity: int,
-    op: Array,
-    rounding: Any,
-) -> None:
-    """Apply one row of `lifting.program` to a run of samples that all have this `parity`."""
-    sign, factor, single = op[parity, 0], op[parity, 1], op[parity, 2]
+@_compiled
+def _operate(samples: Array, labels: Array, run: tuple[int, int, int, int], op: Array, rounding: Any) -> None:
+    """Apply an entry of `lifting.program` to a `run`: its start, its neighbours' starts and its length."""
+    at, left, right, count = run
+    sign, factor, single = op[0], op[1], op[2]
+    x, near = samples[at : at + count], (labels[at:], labels[left:], labels[right:])
     if sign != 0:
-        _lift(samples, labels, at, left, right, count, factor, sign, rounding)
+        _lift(x, samples[left:], samples[right:], near, factor, sign, rounding)
     elif factor != 0:
-        _scale(samples, labels, at, left, right, count, factor, single, rounding)
+        _scale(x, near, factor, single, rounding)
 
 
-@njit(cache=True, nogil=True)
+@_compiled
 def sweep(
     samples: Array,
     labels: Array,
-    shape: tuple[int, int],
+    layout: tuple[int, int, int],
     phase: tuple[int, int],
     passes: tuple[bool, bool, bool],
     program: Array,
@@ -115,12 +89,13 @@ def sweep(
 ) -> None:
     """Run the passes over a flat sheet, as a wavefront that keeps the rows it needs in the cache.
 
-    `passes` says which of these run: rows, then columns, then rows. At time t, from `start` to `stop`,
-    row t arrives, column operation k works on row t - 1 - k, and the row behind them all is finished.
+    `layout` is the height, the room for half a row, and how much of it to work on. `passes` says which of
+    these run: rows, then columns, then rows. At time t, from `start` to `stop`, row t arrives, column
+    operation k works on row t - 1 - k, and the row behind them all is finished.
     """
-    (height, width), (phase_y, phase_x) = shape, phase
+    (height, half, count), (phase_y, phase_x) = layout, phase
     rows_before, columns, rows_after = passes
-    stride, lows = width + 3, (width + 1 - phase_x) // 2
+    stride = 2 * half
     for t in range(start, stop):
         for stage in range(len(program) + 2):
             y = t - stage
@@ -129,37 +104,27 @@ def sweep(
             row = (y + 1) * stride
             if 1 <= stage <= len(program):
                 if columns:
-                    op = program[stage - 1]
-                    _operate(
-                        samples,
-                        labels,
-                        row,
-                        row - stride,
-                        row + stride,
-                        stride,
-                        (y + phase_y) & 1,
-                        op,
-                        rounding,
-                    )
+                    op = program[stage - 1, (y + phase_y) & 1]
+                    _operate(samples, labels, (row, row - stride, row + stride, stride), op, rounding)
             elif rows_after if stage else rows_before:
-                low, high = row + 1, row + lows + 2
-                for op in program:
+                low, high = row, row + half
+                for k in range(len(program)):
                     left = high - 1 + phase_x
-                    _operate(samples, labels, low, left, left + 1, lows, 0, op, rounding)
+                    _operate(samples, labels, (low, left, left + 1, count), program[k, 0], rounding)
                     left = low - phase_x
-                    _operate(samples, labels, high, left, left + 1, width - lows, 1, op, rounding)
+                    _operate(samples, labels, (high, left, left + 1, count), program[k, 1], rounding)
 
 
-@njit(cache=True, nogil=True)
+@_compiled
 def split(
     source: Array, source_labels: Array, phase_x: int, gain: int, samples: Array, labels: Array
 ) -> None:
     """Fill rows of a sheet with `gain` times the rows of `source`, and 0 outside the shape."""
-    width = samples.shape[1] - 3
-    lows = (width + 1 - phase_x) // 2
+    width, half = source.shape[1], samples.shape[1] // 2
     zero, times = samples.dtype.type(0), samples.dtype.type(gain)
     for y in range(len(samples)):
-        for first, at, count in ((phase_x, 1, lows), (1 - phase_x, lows + 2, width - lows)):
+        for first, at in ((phase_x, 0), (1 - phase_x, half)):
+            count = (width + 1 - first) // 2
             x, own = samples[y, at:], labels[y, at:]
             given, given_labels = source[y, first:], source_labels[y, first:]
             for i in range(count):
@@ -167,5 +132,5 @@ def split(
             for i in range(count):
                 value = given[2 * i] * times
                 x[i] = value if own[i] else zero
-        for border in (0, lows + 1, width + 2):
-            samples[y, border], labels[y, border] = zero, 0
+            for i in range(count, half):
+                x[i], own[i] = zero, 0

@@ -11,8 +11,11 @@ from .plan import BANDS
 
 Array = NDArray[Any]
 
-# Rows loaded at a time: few enough that they are still in the cache when they are lifted.
-_STRIP = 16
+# Bytes loaded at a time: few enough that they are still in the cache when they are lifted.
+_STRIP = 1 << 19
+# Each half of a row starts on a multiple of this many samples and of a cache line, for vector loads.
+_BLOCK = 16
+_CACHE_LINE = 64
 
 
 @lru_cache(maxsize=256)
@@ -30,21 +33,31 @@ def program(ops: Arithmetic) -> Array:
     return table
 
 
+def _bordered(height: int, width: int, dtype: DTypeLike) -> Array:
+    """Aligned room for `height` rows, between two rows of zeros."""
+    size = (height + 2) * width * np.dtype(dtype).itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    skip = -memory.ctypes.data % _CACHE_LINE
+    array = memory[skip : skip + size].view(dtype).reshape(-1, width)
+    array[0] = array[-1] = 0
+    return array
+
+
 class Sheet:
     """A level's samples and labels in the layout of `kernels`. Its bands are views."""
 
     def __init__(self, shape: tuple[int, int], phase: tuple[int, int], dtype: DTypeLike, label: DTypeLike):
         self.shape, self.phase = shape, phase
-        self.samples = np.empty((shape[0] + 2, shape[1] + 3), dtype)
-        self.labels = np.empty(self.samples.shape, label)
-        for array in (self.samples, self.labels):
-            array[0] = array[-1] = 0
+        # Half a row in whole blocks, and the room for it with one more block as its border.
+        self.count = -(-shape[1] // (2 * _BLOCK)) * _BLOCK
+        self.half = self.count + _BLOCK
+        self.samples, self.labels = (_bordered(shape[0], 2 * self.half, kind) for kind in (dtype, label))
 
     def region(self, name: str) -> tuple[slice, slice]:
         """Where a band lies in `samples` and `labels`."""
         (odd_y, odd_x), (phase_y, phase_x) = BANDS[name], self.phase
-        lows = (self.shape[1] + 1 - phase_x) // 2
-        return slice(1 + (odd_y ^ phase_y), -1, 2), slice(lows + 2, -1) if odd_x else slice(1, lows + 1)
+        first, count = odd_x * self.half, (self.shape[1] + 1 - (odd_x ^ phase_x)) // 2
+        return slice(1 + (odd_y ^ phase_y), -1, 2), slice(first, first + count)
 
     def band(self, name: str) -> tuple[Array, Array]:
         """A band's samples and labels."""
@@ -71,7 +84,7 @@ class Sheet:
         kernels.sweep(
             self.samples.reshape(-1),
             self.labels.reshape(-1),
-            self.shape,
+            (self.shape[0], self.half, self.count),
             self.phase,
             (axes[0] == "rows", "columns" in axes, axes[1:] == ("rows",)),
             table,
@@ -113,7 +126,8 @@ def transform_level(
     """Run the passes along `axes` on `gain` times a raster picture, or on an in-place array."""
     height, width = labels.shape
     sheet = Sheet((height, width), phase, dtype, labels.dtype)
-    for top in range(0, height, _STRIP):
-        sheet.load(samples, labels, gain, slice(top, top + _STRIP))
-        sheet.run(ops, axes, top, top + _STRIP if top + _STRIP < height else None)
+    rows = max(1, _STRIP // sheet.samples[0].nbytes)
+    for top in range(0, height, rows):
+        sheet.load(samples, labels, gain, slice(top, top + rows))
+        sheet.run(ops, axes, top, top + rows if top + rows < height else None)
     return sheet

@@ -1,6 +1,7 @@
 """The levels of the lifted wavelets (5/3 and 9/7) on one channel, each feeding the next."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ Level = dict[str, tuple[Array, Array]]
 _EVEN_PHASE = (0, 0)
 
 
+@lru_cache(maxsize=256)
 def sample_type(settings: Settings, inverse: bool = False) -> DTypeLike:
     """The narrowest type that holds every node of the plan, and the sum of two."""
     if not settings.integer:

@@ -153,7 +153,7 @@ def attack(settings: Settings, node: Node, band: str, sweeps: int = 8, seed: int
         _reweigh(filters, passes[:count], mask, weights, count - 1, np.array([(0, size - 1)] * 2))
         for temperature in np.linspace(_FIRST_TEMPERATURE, 0, sweeps):
             newest = range(max(0, count - _PASSES_TOGETHER), count)
-            found = [_fresh(weights[p], p, *passes[p], half) for p in newest]
+            found = [_fresh(weights[p], p, passes[p, 0], passes[p, 1], half) for p in newest]
             flips, near = (np.concatenate(part) for part in zip(*found, strict=True))
             losses, order = temperature * near * rng.exponential(size=len(near)), rng.permutation(len(near))
             _anneal(filters, passes[:count], mask, weights, flips[order], losses[order])
