@@ -49,7 +49,7 @@ def _text(path: Path) -> str:
         raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
     if "\0" in text:
         raise InputError(f"{path} is not UTF-8 text: save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _checked_key(path: Path, written: str, value: Any) -> str:
@@ -78,6 +78,8 @@ def read_config(path: str | PathLike[str]) -> dict[str, Any]:
         table = tomllib.loads(_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    if not table:
+        raise InputError(f"{path} sets nothing: is it the right file?")
     if (version := table.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"{path} has format {version!r}, but this release reads format {FORMAT}")
     values = {}

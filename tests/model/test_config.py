@@ -60,8 +60,8 @@ def test_a_comment_stays_a_comment(tmp_path):
     assert tomllib.loads((tmp_path / "c.toml").read_text()) == tomllib.loads(FORMAT_1)
 
 
-def test_keys_may_be_spelt_as_flags(tmp_path):
-    (tmp_path / "c.toml").write_text("frac-bits = 4")
+def test_a_line_may_be_spelt_as_the_flag_and_pasted_from_a_page(tmp_path):
+    (tmp_path / "c.toml").write_text("frac-bits =\N{NO-BREAK SPACE}4", "utf-8")
     assert to_settings(read_config(tmp_path / "c.toml")) == Settings(
         wavelet="9/7", fixed=FixedPoint(frac_bits=4)
     )
@@ -74,6 +74,7 @@ def test_keys_may_be_spelt_as_flags(tmp_path):
         ("Levels = 4", "did you mean levels"),
         ("zzz = 4", "the keys are wavelet, levels"),
         ("[core]\nlanes = 2", "top level"),
+        ("# only a comment", "sets nothing"),
         ("format = 2", "reads format 1"),
         ("wavelet = 9/7", "line 1"),
         ("signed = 'no'", "true or false"),

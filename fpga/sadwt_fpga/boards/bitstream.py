@@ -17,7 +17,7 @@ from sadwt_hdl import CoreConfig, verilog
 
 from ..routing import RESOURCES, USAGE
 from ..tools import Progress, Toolchain, ToolError, silent
-from .bridge import Bridge
+from .bridge import Bridge, check_core
 from .protocol import BAUD
 from .uart import MIN_DIVISOR
 
@@ -95,12 +95,14 @@ def build(
 ) -> Build:
     """Write the bitstream and nextpnr's log to `folder`, as NAME-BOARD with a suffix each."""
     one_of("board", board, BOARDS)
+    check_core(core)
     platform = pkgutil.resolve_name(BOARDS[board].platform)()
     clock_hz = platform.default_clk_frequency
-    top = Top(Bridge(core, divisor_for(clock_hz, baud)))
+    divisor = divisor_for(clock_hz, baud)
     name, stem = f"{core.name}_board", folder / f"{core.name}-{board}"
     progress(f"generating {core.name}")
     platform.add_file("core.v", verilog(core))
+    top = Top(Bridge(core, divisor))
     plan = platform.prepare(
         top, name, emit_src=False, nextpnr_opts="--timing-allow-fail --report report.json"
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, ClockSignal, Const, Instance, Module, ResetInserter, ResetSignal, Signal
+from amaranth import Cat, ClockSignal, Const, Instance, Module, ResetInserter, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.memory import Memory
@@ -28,6 +28,13 @@ from .uart import Receiver, Transmitter
 
 BYTES = stream.Signature(8)
 SUPPORTED = {"direction": "forward", "lanes": 1, "output": "levels", "runtime_phase": False}
+
+
+def check_core(core: CoreConfig) -> None:
+    """Refuse a core that a `Bridge` cannot carry."""
+    for key, value in SUPPORTED.items():
+        if getattr(core, key) != value:
+            raise InputError(f"a board's core must have {key} = {value}, not {getattr(core, key)}")
 
 
 def _words(beat: Beat) -> stream.Signature:
@@ -122,7 +129,7 @@ class Reporter(wiring.Component):
 
 
 class Bridge(wiring.Component):
-    """The protocol around an instance of the module that `sadwt_hdl.verilog(core)` defines.
+    """The protocol around an instance of the module that `sadwt_hdl.verilog(core)` defines. See `check_core`.
 
     Members
     -------
@@ -135,9 +142,6 @@ class Bridge(wiring.Component):
     """
 
     def __init__(self, core: CoreConfig, divisor: int) -> None:
-        for key, value in SUPPORTED.items():
-            if getattr(core, key) != value:
-                raise InputError(f"a board's core must have {key} = {value}, not {getattr(core, key)}")
         self.core, self.divisor = core, divisor
         super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1), "busy": Out(1), "error": Out(1)})
 
@@ -176,7 +180,7 @@ class Bridge(wiring.Component):
         m.submodules.core = Instance(
             self.core.name, *((port["direction"][0], name, ports[name]) for name, port in described.items())
         )
-        m.d.comb += [ports["aclk"].eq(ClockSignal()), ports["aresetn"].eq(greeter.done & ~ResetSignal())]
+        m.d.comb += [ports["aclk"].eq(ClockSignal()), ports["aresetn"].eq(greeter.done)]
         m.d.comb += [ports["cfg_width"].eq(assembler.width), ports["cfg_height"].eq(assembler.height)]
         m.d.comb += self.error.eq(ports["error"])
         for level, name in enumerate(names):
