@@ -1,0 +1,1 @@
+"""Study accuracy, word lengths and rate against distortion."""

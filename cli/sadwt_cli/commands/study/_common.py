@@ -1,0 +1,87 @@
+"""The flags and the outputs that the studies share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sadwt.errors import whole_number
+from sadwt.settings import MAX_BIT_DEPTH
+
+from ... import extras, options
+from ...report import Report, note
+
+if TYPE_CHECKING:
+    from sadwt.study.report import Findings
+    from sadwt.study.runner import Runner
+    from sadwt.study.subjects import Subject
+
+_FILES = (".html", ".json", ".csv", ".toml")
+
+
+def add_images(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    """Add the pictures, as `args.images`, and `--mask` and `--labels`."""
+    parser.add_argument(
+        "images",
+        type=Path,
+        nargs="+" if required else "*",
+        metavar="IMAGES",
+        help="pictures, or folders of them; NAME.mask.png or NAME.labels.png is the shape of NAME.png",
+    )
+    options.add_shape(parser)
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    """Add `-o` for the report."""
+    options.add_out(parser, "DIR", "a folder for the report, or NAME.html (default: study)", default="study")
+
+
+def add_runner(parser: argparse.ArgumentParser) -> None:
+    """Add `--jobs` and `--scheduler`."""
+    either = parser.add_argument_group("where sweeps run").add_mutually_exclusive_group()
+    either.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one for each core)")
+    either.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786")
+
+
+def subjects(args: argparse.Namespace) -> list["Subject"]:
+    """The pictures that `add_images` named, in the pixel format that the user declared, if any."""
+    from sadwt.study.subjects import read_subjects
+
+    chosen = options.chosen(args)
+    if "bit_depth" in chosen:
+        whole_number("bit_depth", chosen["bit_depth"], 1, MAX_BIT_DEPTH)
+    return read_subjects(
+        args.images,
+        mask=args.mask,
+        labels=args.labels,
+        bit_depth=chosen.get("bit_depth"),
+        signed=chosen.get("signed"),
+        note=lambda message: note(f"note: {message}"),
+    )
+
+
+def stem(args: argparse.Namespace, study: str) -> Path:
+    """The report's path less its suffixes: DIR/`study` for `-o DIR`, and NAME for `-o NAME.html`."""
+    out: Path = args.out
+    path = out.with_suffix("") if out.suffix.lower() in _FILES and not out.is_dir() else out / study
+    options.check_folder(path.parent)
+    return path
+
+
+def runner(args: argparse.Namespace, stem: Path) -> "Runner":
+    """The runner that the user asked for, with its journal beside the report."""
+    from sadwt.study.runner import Runner
+
+    if args.scheduler is not None:
+        extras.require("distributed")
+    journal = stem.with_name(f"{stem.name}.resume")
+    made = Runner(args.jobs, scheduler=args.scheduler, journal=journal, progress=True)
+    if journal.exists():
+        note(f"note: resuming from {journal}")
+    return made
+
+
+def finish(findings: "Findings", stem: Path, ok: bool = True) -> Report:
+    """Write the report's files, and give the command's result."""
+    paths = findings.write(stem)
+    text = f"{findings.text()}\n\nWrote {paths[0]}, and beside it the same numbers as JSON and CSV."
+    return Report(findings.data() | {"files": paths}, text, ok)

@@ -1,0 +1,125 @@
+"""The pictures that a study measures."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..files import read_object
+from ..files.atomic import PathLike
+from ..inputs import pixel_format
+from ..settings import Settings
+from ..transform import check_picture
+
+Array = NDArray[Any]
+SUFFIXES = (".png", ".pgm", ".ppm", ".pbm", ".pnm", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".npy")
+# NAME.mask.png or NAME.labels.png beside NAME.png is its shape. The names are those of `read_object`.
+SHAPE_KINDS = ("mask", "labels")
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A named picture of whole-number pixels, with its label map."""
+
+    name: str
+    pixels: Array
+    labels: Array
+    bit_depth: int = 8
+    signed: bool = False
+
+    @property
+    def peak(self) -> int:
+        """The peak of its PSNR."""
+        return 2**self.bit_depth - 1
+
+    def channels(self) -> list[Array]:
+        return [self.pixels] if self.pixels.ndim == 2 else list(np.moveaxis(self.pixels, 2, 0))
+
+    def formatted(self, settings: Settings) -> Settings:
+        """`settings` with this picture's pixel format."""
+        return replace(settings, bit_depth=self.bit_depth, signed=self.signed)
+
+    def cropped(self, levels: int) -> "Subject":
+        """Without the margins round the object, as far as that leaves the coefficients of `levels` alone."""
+        inside = (np.flatnonzero(self.labels.any(axis=axis)) for axis in (1, 0))
+        box = tuple(slice(found[0] >> levels << levels, found[-1] + 1) for found in inside)
+        return replace(self, pixels=self.pixels[box].copy(), labels=self.labels[box].copy())
+
+
+def _shape_kind(path: Path) -> str | None:
+    kind = Path(path.stem).suffix[1:].lower()
+    return kind if kind in SHAPE_KINDS else None
+
+
+def _pictures(folder: Path) -> list[Path]:
+    visible = (path for path in folder.iterdir() if not path.name.startswith(".") and path.is_file())
+    return sorted(path for path in visible if path.suffix.lower() in SUFFIXES)
+
+
+def find_pictures(paths: Iterable[PathLike]) -> list[tuple[Path, dict[str, Path]]]:
+    """Each picture among files and folders, with the shape file beside it, if any, by its kind."""
+    listed: list[Path] = []
+    for path in map(Path, paths):
+        if not path.exists():
+            raise InputError(f"cannot read {path}: no such file or folder")
+        listed += _pictures(path) if path.is_dir() else [path]
+        if path.is_dir() and not _pictures(path):
+            raise InputError(f"{path} holds no pictures: it should have NAME.png and NAME.mask.png")
+    found = {path.resolve(): path for path in listed if not _shape_kind(path)}
+    beside = {folder: _pictures(folder) for folder in {path.parent for path in listed}}
+    pairs = []
+    for path in found.values():
+        shapes = [s for s in beside[path.parent] if _shape_kind(s) and Path(s.stem).stem == path.stem]
+        if len(shapes) > 1:
+            raise InputError(f"{path} has two shapes: {shapes[0].name} and {shapes[1].name}")
+        pairs.append((path, {str(_shape_kind(shape)): shape for shape in shapes}))
+    used = {shape.resolve() for _, shapes in pairs for shape in shapes.values()}
+    for path in listed:
+        if _shape_kind(path) and path.resolve() not in used:
+            raise InputError(f"{path} is a shape, but no picture named {Path(path.stem).stem} is given")
+    return pairs
+
+
+def read_subjects(
+    paths: Iterable[PathLike],
+    *,
+    mask: PathLike | None = None,
+    labels: PathLike | None = None,
+    bit_depth: int | None = None,
+    signed: bool | None = None,
+    note: Callable[[str], None] = lambda message: None,
+) -> list[Subject]:
+    """Read pictures and folders of them. `mask` or `labels` is the shape of all, in place of their own.
+
+    The pixel format is each file's own unless it is given. `note` is told what the reader decided.
+    """
+    pairs = find_pictures(paths)
+    stems = [path.stem for path, _ in pairs]
+    subjects = []
+    for path, shape in pairs:
+        picture = read_object(path, mask, labels) if mask or labels else read_object(path, **shape)
+        for message in picture.notes:
+            note(message)
+        declared = bit_depth or picture.bit_depth, picture.signed if signed is None else signed
+        try:
+            depth, is_signed = pixel_format(picture.pixels, picture.labels, *declared, integer=True)
+            check_picture(picture.pixels, picture.labels, Settings(bit_depth=depth, signed=is_signed))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        assert depth is not None
+        name = path.stem if stems.count(path.stem) == 1 else str(path)
+        subjects.append(Subject(name, picture.pixels, picture.labels, depth, is_signed))
+    return subjects
+
+
+def common_format(subjects: Sequence[Subject], settings: Settings) -> Settings:
+    """`settings` with the narrowest pixel format that holds every subject's: a core has only one."""
+    if not subjects:
+        return settings
+    signed = any(subject.signed for subject in subjects)
+    depth = max(subject.bit_depth + (signed and not subject.signed) for subject in subjects)
+    return replace(settings, bit_depth=depth, signed=signed)
