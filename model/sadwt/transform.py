@@ -12,7 +12,7 @@ from .decomposition import DETAILS, Band, Decomposition
 from .errors import InputError
 from .extensions import directional, filterbank
 from .extensions.phases import best_phases
-from .fixedpoint import FixedPoint
+from .fixedpoint import FixedPoint, Word
 from .inputs import as_image, as_labels, check_range, pixel_format
 from .plan import accepted_word, forward_plan
 from .settings import Settings
@@ -179,6 +179,17 @@ def pixel_type(settings: Settings) -> DTypeLike:
     return np.dtype(f"{'i' if settings.signed else 'u'}{1 if settings.pixel.bits <= 8 else 2}")
 
 
+def coefficient_word(settings: Settings, level: int) -> Word:
+    """The coefficients of a level that the inverse of an integer transform accepts."""
+    if settings.directions:
+        return directional.accepted_word(settings, level)
+    return accepted_word(forward_plan(settings)[level - 1])
+
+
+def _finite(band: Band) -> bool:
+    return bool(np.isfinite(band.values).all() or np.isfinite(band.values[band.mask]).all())
+
+
 def check_coefficients(decomposition: Decomposition) -> None:
     """Refuse coefficients that the inverse transform cannot take."""
     settings = decomposition.settings
@@ -190,15 +201,12 @@ def check_coefficients(decomposition: Decomposition) -> None:
             raise InputError(
                 f"band {band.key} has values of {band.values.shape} for a mask of {band.labels.shape}"
             )
-        if band.values.dtype.kind == "f" and not np.isfinite(band.values[band.mask]).all():
+        if band.values.dtype.kind == "f" and not _finite(band):
             raise InputError(f"band {band.key} holds values that are not finite")
         if settings.integer:
             if band.values.dtype.kind == "f" and (band.values[band.mask] % 1).any():
                 raise InputError(f"band {band.key} must hold whole numbers for this transform: round it")
-            if settings.directions:
-                word = directional.accepted_word(settings, band.level)
-            else:
-                word = accepted_word(forward_plan(settings)[band.level - 1])
+            word = coefficient_word(settings, band.level)
             check_range(f"the {band.key} coefficient", band.values, band.labels, word, "the permitted range")
 
 
