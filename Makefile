@@ -4,12 +4,13 @@ VENV ?= .venv
 JOBS ?= 2
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n $(JOBS) --dist loadfile
+BENCHMARKS ?= $(filter-out performance _%,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
 
 # The parallel workers are the only parallelism that the tests need.
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help demo test lint matrix slow benchmarks install warm clean
+.PHONY: help demo test lint matrix slow benchmarks performance install warm clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
@@ -31,9 +32,11 @@ matrix: warm ## co-simulate every pair of core settings
 slow: warm ## run every test that `make test` leaves out, the matrix included
 	$(PYTEST) --dist load -m slow
 
-benchmarks: warm ## run every benchmark, one after another
-	set -e; for script in tests/benchmarks/[a-z]*.py; do \
-	    echo "== $$script"; $(BIN)/python -m tests.benchmarks.$$(basename $$script .py); done
+benchmarks: warm ## run every benchmark but that of place-and-route, one after another
+	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name; done
+
+performance: warm ## place and route the cores of docs/performance.md and rewrite its tables (hours)
+	$(BIN)/python -m tests.benchmarks.performance --jobs $(JOBS)
 
 install: $(VENV)/.dev ## install sadwt, editable, with every extra and the test tools
 

@@ -67,6 +67,8 @@ def test_colour_with_alpha_comes_back(cli, scene, flags):
     assert cli("inverse", "out.npz", "-o", "back.png", "--alpha", "--mask-out", "shape.png").status == 0
     np.testing.assert_array_equal(Image.open("back.png"), rgba)
     np.testing.assert_array_equal(Image.open("shape.png"), scene.mask * 255)
+    assert cli("inverse", "out.npz", "-o", "back.ppm", "--mask-out", "shape.pbm").status == 0
+    np.testing.assert_array_equal(files.read_object("back.ppm", "shape.pbm").labels, scene.mask)
 
 
 def test_deep_pixels_and_a_label_map_come_back(cli, scene):

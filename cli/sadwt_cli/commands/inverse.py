@@ -26,12 +26,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mask-out", type=Path, metavar="FILE", help="write the mask or label map too")
 
 
-def _write_shape(path: Path, labels: np.ndarray) -> None:
-    if labels.max() <= 1:
-        labels = labels * np.uint8(255)
-    elif labels.max() < 1 << 16 and labels.itemsize > 2:
-        labels = labels.astype(np.uint16)
-    files.write_image(path, labels, 8 * labels.itemsize if labels.itemsize <= 2 else None, False)
+def _shape_picture(labels: np.ndarray, suffix: str) -> np.ndarray:
+    """A label map as it is, and a mask as 0 and 255 where the format has 8 bits."""
+    if labels.max() > 1:
+        return labels
+    return labels != 0 if suffix.lower() == ".pbm" else labels * np.uint8(255)
 
 
 def run(args: argparse.Namespace) -> Report:
@@ -44,10 +43,11 @@ def run(args: argparse.Namespace) -> Report:
         decomposition = decomposition.to_float()
     settings, pixels = decomposition.settings, waverec2(decomposition)
     alpha = decomposition.mask if args.alpha else None
-    for message in files.write_image(args.out, pixels, settings.bit_depth, settings.signed, alpha=alpha):
-        note(f"note: {message}")
+    notes = files.write_image(args.out, pixels, settings.bit_depth, settings.signed, alpha=alpha)
     if args.mask_out:
-        _write_shape(args.mask_out, decomposition.labels)
+        notes += files.write_image(args.mask_out, _shape_picture(decomposition.labels, args.mask_out.suffix))
+    for message in notes:
+        note(f"note: {message}")
     height, width, channels = (*pixels.shape, 1)[:3]
     data = {"width": width, "height": height, "channels": channels, "object_pixels": decomposition.count}
     text = f"inverse of {describe(settings)}: {decomposition.count:,} pixels of a {width}x{height} frame"
