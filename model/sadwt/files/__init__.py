@@ -4,7 +4,7 @@ from . import atomic
 from .archive import load, save
 from .formats import check_image_name, read_image, write_image
 from .image import Image
-from .shapes import Picture, read_object
+from .shapes import Picture, read_object, write_shape
 
 __all__ = [
     "Image",
@@ -16,4 +16,5 @@ __all__ = [
     "read_object",
     "save",
     "write_image",
+    "write_shape",
 ]

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
 from ..inputs import as_labels, pixel_format
 from .atomic import PathLike
-from .formats import read_image
+from .formats import read_image, write_image
 from .image import Array, Image
 
 
@@ -74,6 +75,16 @@ def read_object(image: PathLike, mask: PathLike | None = None, labels: PathLike 
         notes.append(f"{source}: {note}")
     bit_depth, signed = pixel_format(picture.pixels, shape, picture.bit_depth, None, integer=False)
     return Picture(picture.pixels, shape, bit_depth, signed, picture.alpha is not None, tuple(notes))
+
+
+def write_shape(path: PathLike, labels: Array) -> tuple[str, ...]:
+    """Write a mask as black and white, or a label map with its labels as values. Returns notes."""
+    top = int(labels.max())
+    if top <= 1 and Path(path).suffix.lower() == ".pbm":
+        return write_image(path, labels != 0)
+    if top <= 1:
+        return write_image(path, (labels != 0) * np.uint8(255))
+    return write_image(path, labels.astype(np.min_scalar_type(top)))
 
 
 def _threshold(level: Array, least: float, what: str) -> tuple[Array, str]:

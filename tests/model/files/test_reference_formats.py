@@ -6,9 +6,9 @@ import PIL.Image
 import PIL.ImageOps
 import png
 import pytest
+from tests.support import shared
 
 from sadwt.files import read_image, write_image
-from tests.support import shared
 
 
 def files(folder, count):

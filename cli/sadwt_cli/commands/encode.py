@@ -1,0 +1,110 @@
+"""Compress an object, or stored coefficients, into an embedded file.
+
+Any prefix of the file, past its header and shape, decodes to a coarser picture. The transform is 9/7, or
+5/3 with --lossless, unless you set it or let --effort search.
+"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sadwt import InputError, config, files
+
+from .. import adaptive, options
+from ..bands import describe
+from ..report import Report, note
+
+if TYPE_CHECKING:
+    from sadwt.codec import Encoded
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "image", type=Path, metavar="IMAGE", help="a picture, or a .npz from `sadwt transform`"
+    )
+    options.add_out(parser, "FILE", "the coded file to write")
+    size = parser.add_argument_group("size (one is required)").add_mutually_exclusive_group(required=True)
+    size.add_argument("--bpp", type=float, metavar="R", help="at most R bits for each pixel of the object")
+    size.add_argument("--bytes", type=int, metavar="N", help="at most N bytes")
+    size.add_argument("--lossless", action="store_true", help="keep the exact pixels or coefficients")
+    add = parser.add_argument_group("coding").add_argument
+    add("--texture-only", action="store_true", help="leave the shape out of the budget, as the papers do")
+    add("--coder", default="context", metavar="{context,ezw,speck,joint}", help="(default: context)")
+    add(
+        "--effort",
+        type=int,
+        default=0,
+        metavar="0..3",
+        help="0: fast (default); 1: a trained model; 2: search filters and phases; 3: directions too",
+    )
+    options.add_shape(parser)
+    options.add_transform(parser)
+    adaptive.add_flags(parser)
+
+
+def _is_stored(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(2) == b"PK"
+    except OSError:
+        return False  # the picture's reader names the cause
+
+
+def _from_coefficients(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
+    from sadwt import codec
+
+    if options.chosen(args) or args.mask or args.labels or args.partition or args.phase_bpp is not None:
+        raise InputError(f"{args.image} has its own shape and transform: leave out the flags that set them")
+    decomposition = files.load(args.image)
+    return codec.encode_decomposition(decomposition, **coding), decomposition.labels
+
+
+def _from_picture(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
+    from sadwt import codec
+
+    picture, chosen = options.picture(args), options.chosen(args)
+    given = {key: chosen[key] for key in config.TRANSFORM_KEYS if key in chosen and key != "fixed"}
+    given = {"bit_depth": picture.bit_depth, "signed": picture.signed} | given
+    if given.get("phases") == config.SEARCH or args.phase_bpp is not None:
+        raise InputError("the encoder searches for the phases itself: use --effort 2")
+    if chosen.get("fixed") or any(key in chosen for key in config.WORD_KEYS):
+        settings = options.settings(args, picture, **({"wavelet": "5/3"} if args.lossless else {}))
+        given |= {"wavelet": settings.wavelet, "fixed": settings.fixed}
+        if isinstance(chosen.get("frac_bits"), tuple | list):
+            given["levels"] = settings.levels
+    if args.partition:
+        given["partition"] = files.read_object(args.image, labels=args.partition).labels
+    coding |= {"labels": picture.labels, "alpha": picture.has_alpha, "progress": note}
+    return codec.encode(picture.pixels, **coding, **given), picture.labels
+
+
+def run(args: argparse.Namespace) -> Report:
+    options.protect_inputs(args, ("out",), ("image", "mask", "labels", "partition", "config"))
+    options.check_folder(args.out.parent)
+    coding = {name: getattr(args, name) for name in ("bpp", "lossless", "texture_only", "coder", "effort")}
+    code = _from_coefficients if _is_stored(args.image) else _from_picture
+    coded, labels = code(args, coding | {"size": args.bytes})
+    files.atomic.write_bytes(args.out, coded.data)
+    size, pixels = len(coded.data), int(np.count_nonzero(labels))
+    data = {
+        "bytes": size,
+        "shape_bytes": coded.shape_bytes,
+        "side_bytes": coded.side_bytes,
+        "header_bytes": coded.header_bytes,
+        "object_pixels": pixels,
+        "bpp": 8 * size / pixels,
+        "texture_bpp": 8 * (size - coded.shape_bytes) / pixels,
+        "complete": coded.complete,
+        "coder": args.coder,
+        "settings": coded.settings.to_dict(),
+        "files": [args.out],
+    }
+    lines = [
+        f"{describe(coded.settings)}, {args.coder} coder: {pixels:,} object pixels",
+        f"{size:,} bytes ({data['bpp']:.3f} bits a pixel), of which the shape takes {coded.shape_bytes:,}"
+        + ("; every bit plane is coded" if coded.complete else ""),
+        f"wrote {args.out}; any prefix of {coded.header_bytes:,} bytes or more decodes",
+    ]
+    return Report(data, "\n".join(lines))

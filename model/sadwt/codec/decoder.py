@@ -1,0 +1,113 @@
+"""A file, or any prefix of it past the header and the shape, to a picture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..decomposition import Decomposition
+from ..settings import Settings
+from ..transform import decompose, empty_decomposition, waverec2
+from . import channels, joint, quantiser, rangecoder
+from .coders import code_texture
+from .compiled import Array
+from .container import Header, unpack
+from .planes import Layout, Texture
+from .shape import decode_shape
+from .side import decode_side
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """A decoded object.
+
+    Attributes
+    ----------
+    pixels
+        (height, width) or (height, width, channels), with 0 outside the shape.
+    labels
+        The label map; a mask has the one label 1.
+    alpha
+        The picture had an alpha channel.
+    missing_bytes
+        How much of the file was cut off. If not 0, this is the picture of a prefix.
+    complete
+        Every bit plane was decoded.
+    exact_shape
+        False if a prefix of the joint coder's stream left part of the shape to be predicted.
+    """
+
+    pixels: Array
+    labels: Array
+    settings: Settings
+    coder: str
+    alpha: bool
+    missing_bytes: int
+    complete: bool
+    exact_shape: bool
+    _side: channels.Side = field(repr=False)
+    _coefficients: Decomposition | None = field(repr=False)
+
+    @property
+    def mask(self) -> Array:
+        return self.labels != 0
+
+    def decomposition(self) -> Decomposition:
+        """The picture's coefficients. After lossless coding of a decomposition, they are the same ones."""
+        if self._coefficients is not None:
+            return self._coefficients
+        return decompose(self.pixels, self.labels, self.settings, self._side)
+
+
+def rebuild(texture: Texture, header: Header, empty: Decomposition) -> tuple[Array, Decomposition | None]:
+    """The pixels of the planes as far as they are coded, and the coefficients if they are the pixels' own."""
+
+    def each_channel() -> Iterator[Decomposition]:
+        for channel in range(header.channels):
+            into = empty.map(lambda band: np.empty_like(band.values))
+            quantiser.reconstruct(texture.planes, texture.layout, header, channel, into)
+            yield into
+
+    if header.means is not None:
+        return channels.join(each_channel(), empty.labels, header), None
+    coefficients = channels.join_coefficients(list(each_channel()))
+    return waverec2(coefficients), coefficients
+
+
+def decode(data: bytes) -> Decoded:
+    """Decode a file from `encode`, or a prefix of one.
+
+    Raises
+    ------
+    InputError
+        If the data is damaged, past the size limit, or ends within the header or the shape.
+    """
+    header, side_bytes, shape_bytes, texture_bytes, missing = unpack(bytes(data))
+    labels = decode_shape(shape_bytes, header.height, header.width)
+    if header.coder == "joint":
+        joint.check(labels, header.settings)
+    side = decode_side(side_bytes, labels, header.settings)
+    empty = empty_decomposition(labels, channels.channel_settings(header), side=side)
+    layout, stream = Layout(empty, header.channels), rangecoder.reader(texture_bytes)
+    texture = Texture(layout, layout.planes(empty), header.planes, quantiser.priorities(layout, header))
+    exact_shape = True
+    if header.coder == "joint":
+        coder = joint.Coder(stream, texture, np.zeros_like(labels))
+        labels, exact_shape = coder.run(0), coder.shape_is_exact
+        empty = empty_decomposition(labels, empty.settings)
+    else:
+        code_texture(stream, texture, header)
+    pixels, coefficients = rebuild(texture, header, empty)
+    complete = not rangecoder.ended(stream)
+    return Decoded(
+        pixels,
+        labels,
+        header.settings,
+        header.coder,
+        header.alpha,
+        missing,
+        complete,
+        exact_shape,
+        side,
+        coefficients,
+    )
