@@ -55,8 +55,10 @@ def _multiples(operand: _Node, factor: int, dsp: bool) -> list[_Term]:
     """Terms that add up to `factor * operand`."""
     common, digits = recode(factor)
     if dsp and len(digits) > 1:
-        weights = tuple(weight * factor for weight in operand.weights)
-        return [_Term(_Node(weights, 0, 2, (_Term(operand),), factor))]
+        zeros = digits[0].shift
+        odd = abs(factor) >> zeros
+        weights = tuple(weight * odd for weight in operand.weights)
+        return [_Term(_Node(weights, 0, 2, (_Term(operand),), odd), zeros, 1 if factor > 0 else -1)]
     shared = _Term(operand)
     if common != 1:
         sign = 1 if (common - 1).bit_count() == 1 else -1

@@ -100,19 +100,25 @@ class Receiver(wiring.Component):
         beat = Signal(self.o.payload.shape())
         place = fmt.place(m, side, step, side.last_row)
         m.d.comb += copy_side(beat.side, side, **place)
+        inside = Signal(fmt.lanes)
         beyond = []
         for lane in range(fmt.lanes):
             used = ~padding & fmt.in_line(side, lane)
             if fmt.label_bits:
                 m.d.comb += beat.side.labels[lane].eq(Mux(used, head.labels[lane], 0))
                 used &= head.labels[lane].any()
-            m.d.comb += beat.samples[lane].eq(Mux(used, head.samples[lane], 0))
+            m.d.comb += inside[lane].eq(used)
             ignored = fmt.is_low(beat.side, lane) if self._previews else 0
             beyond.append(head.beyond[lane] & used & (ignored == 0))
+        m.d.comb += beat.samples.eq(head.samples)
         held = Signal.like(beat, reset_less=True)
-        m.d.comb += self.o.payload.eq(held)
+        held_inside = Signal.like(inside, reset_less=True)
         with m.If(free):
-            m.d.sync += [held.eq(beat), self.o.valid.eq(step)]
+            m.d.sync += [held.eq(beat), held_inside.eq(inside), self.o.valid.eq(step)]
+        # Zeroing behind the register keeps it off the path of the register's enable.
+        m.d.comb += self.o.payload.side.eq(held.side)
+        for lane, sample in enumerate(self.o.payload.samples):
+            m.d.comb += sample.eq(Mux(held_inside[lane], held.samples[lane], 0))
 
         fault = Signal()
         m.d.comb += fault.eq(waiting | (arrived & free & ((head.last != side.last) | Cat(beyond).any())))
