@@ -21,14 +21,16 @@ def describe_core(core: Any) -> str:
 
 
 def _figures(band: Band) -> dict[str, Any]:
-    inside = band.values[band.mask] / 2.0**band.frac_bits
+    # Values are 0 outside the shape, so no copy of the inside is needed.
+    values, count, step = np.atleast_3d(band.values), np.count_nonzero(band.labels), 2.0**-band.frac_bits
+    energy = np.einsum("yxc,yxc->", values, values, dtype=np.float64)
     return {
         "width": band.labels.shape[1],
         "height": band.labels.shape[0],
-        "coefficients": len(inside),
+        "coefficients": int(count),
         "frac_bits": band.frac_bits,
-        "rms": float(np.sqrt(np.mean(np.square(inside)))) if inside.size else 0.0,
-        "peak": float(np.abs(inside).max(initial=0)),
+        "rms": step * float(np.sqrt(energy / max(1, count * values.shape[2]))),
+        "peak": step * float(max(values.max(initial=0), -values.min(initial=0))),
     }
 
 

@@ -7,7 +7,7 @@ own default, the default of `Settings` or `CoreConfig`. A flag that was not give
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,55 +79,67 @@ def add_shape(parser: argparse.ArgumentParser) -> None:
     either.add_argument("--labels", type=Path, metavar="FILE", help="a label map: 0 is outside")
 
 
-def add_transform(parser: argparse.ArgumentParser, *, words: bool = True) -> None:
-    """Add `--config` and the transform's flags; with `words`, the fixed-point word lengths too."""
-    add = parser.add_argument_group("transform").add_argument
+def _group(parser: argparse.ArgumentParser, title: str, usual: object) -> Callable[..., None]:
+    """An `add_argument` for a new group. Each help ends with the flag's value in `usual`, if it has one."""
+    group = parser.add_argument_group(title)
+
+    def add(flag: str, **options: Any) -> None:
+        action = group.add_argument(flag, **options)
+        if type(value := getattr(usual, action.dest, None)) in (int, str):
+            action.help = f"{action.help} (default: {value})"
+
+    return add
+
+
+def add_transform(
+    parser: argparse.ArgumentParser, *, words: bool = True, usual: Settings | None = None
+) -> None:
+    """Add `--config` and the transform's flags; with `words`, the fixed-point word lengths too.
+
+    The help gives the values of `usual` as the defaults.
+    """
+    add = _group(parser, "transform", usual)
     add("--config", type=Path, metavar="FILE.toml", help="read settings from a file; flags override it")
     add("--wavelet", choices=WAVELETS, help="the filter pair")
     add("--levels", type=int, metavar="N", help=f"levels of decomposition, 1 to {MAX_LEVELS}")
     add("--order", choices=ORDERS, help="which pass of a level runs first")
     add("--singles", choices=SINGLES, help="what becomes of a segment of one sample")
     add("--phases", type=_phases, metavar="YX,...", help="for each level, 1 where the first sample is odd")
-    add("--bit-depth", type=int, metavar="N", help=f"bits of a pixel, 1 to {MAX_BIT_DEPTH}")
+    add("--bit-depth", type=int, metavar="N", help=f"1 to {MAX_BIT_DEPTH}; a picture brings its own")
     add("--signed", action=SWITCH, help="pixels are two's complement")
     if not words:
         return
-    usual = FixedPoint()
-    add = parser.add_argument_group("fixed-point 9/7 (a word length implies --fixed)").add_argument
+    add = _group(parser, "fixed-point 9/7 (a word length implies --fixed)", FixedPoint())
     add("--fixed", action=SWITCH, help="the bit-true 9/7 of the hardware, in place of floating point")
-    add(
-        "--frac-bits",
-        type=_frac_bits,
-        metavar="N[,N...]",
-        help=f"fraction bits of the samples, or of each level's (default: {usual.frac_bits})",
-    )
-    add(
-        "--coeff-bits",
-        type=int,
-        metavar="N",
-        help=f"fraction bits of the constants (default: {usual.coeff_bits})",
-    )
-    add("--rounding", choices=ROUNDINGS, help=f"how products are rounded (default: {usual.rounding})")
+    add("--frac-bits", type=_frac_bits, metavar="N[,N...]", help="fraction bits: of all levels, or of each")
+    add("--coeff-bits", type=int, metavar="N", help="fraction bits of the constants")
+    add("--rounding", choices=ROUNDINGS, help="how products are rounded")
     add("--constants", type=integers, metavar="A,B,C,D,L,H", help="integers for alpha to delta, 1/K and K")
 
 
-def add_core(parser: argparse.ArgumentParser) -> None:
-    """Add the transform's flags and those of a generated core."""
-    add_transform(parser)
-    add = parser.add_argument_group("core").add_argument
+def add_core(parser: argparse.ArgumentParser, **defaults: Any) -> None:
+    """Add the transform's flags and those of a generated core. `defaults` are those of `core_config`."""
+    from sadwt_hdl.config import DIRECTIONS, LANES, MAX_LABEL_BITS, MULTIPLIERS, OUTPUTS, CoreConfig
+
+    usual = CoreConfig(**defaults)
+    add_transform(parser, usual=usual.settings)
+    add = _group(parser, "core", usual)
     add("--name", help="the top module's name")
-    add("--direction", metavar="{forward,inverse,loopback}", help="what the core computes")
+    add("--direction", choices=DIRECTIONS, help="what the core computes")
     add("--max-width", type=int, metavar="PIXELS", help="the widest frame; it sizes the line memories")
     add("--max-height", type=int, metavar="PIXELS", help="the tallest frame")
-    add("--lanes", type=int, metavar="N", help="pixels a clock: 1, 2, 4, 8 or 16")
-    add("--label-bits", type=int, metavar="N", help="0: rectangles only; 1: a mask; up to 8: a label map")
-    add("--runtime-phase", action=SWITCH, help="add the cfg_phase input")
-    add("--output", metavar="{levels,packed}", help="a stream for each level, or one of the object alone")
+    add("--lanes", type=int, choices=LANES, help="pixels a clock")
     add(
-        "--multipliers",
-        metavar="{adders,dsp}",
-        help="9/7 constants as shifts and adds, or on hard multipliers",
+        "--label-bits",
+        type=int,
+        metavar="N",
+        help=f"0: whole frames; 1: a mask; up to {MAX_LABEL_BITS}: labels",
     )
+    add("--runtime-phase", action=SWITCH, help="add the cfg_phase input")
+    add(
+        "--output", choices=OUTPUTS, help="a stream for each level, or one of the object's coefficients alone"
+    )
+    add("--multipliers", choices=MULTIPLIERS, help="9/7 constants as shifts and adds, or on hard multipliers")
 
 
 def chosen(args: argparse.Namespace) -> dict[str, Any]:

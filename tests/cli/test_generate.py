@@ -74,7 +74,7 @@ def test_the_report_is_the_manifest_and_the_files(cli, scene):
         ("--lanes 3", "1, 2, 4, 8, 16"),
         ("--label-bits 9", "0 to 8"),
         ("--max-width 0", "max_width"),
-        ("--direction backward", "forward, inverse, loopback"),
+        ("--direction backward", "loopback"),
         ("--wavelet 6/10", "only the model"),
         ("--singles mpeg4", "only the model"),
         ("--wavelet 9/7 --no-fixed", "always fixed point"),

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_out(parser, "DIR", "where the bitstream and the log go (default: build)", "build")
     parser.add_argument("--baud", type=int, default=BAUD, help="the UART's rate (default: %(default)s)")
     parser.add_argument("--native", action="store_true", help="use the tools on PATH in place of YoWASP's")
-    options.add_core(parser)
+    options.add_core(parser, **FRAME)
 
 
 def run(args: argparse.Namespace) -> Report:

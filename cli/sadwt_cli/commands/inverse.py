@@ -7,8 +7,6 @@ results unrounded.
 import argparse
 from pathlib import Path
 
-import numpy as np
-
 from sadwt import files, waverec2
 
 from .. import options
@@ -26,13 +24,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mask-out", type=Path, metavar="FILE", help="write the mask or label map too")
 
 
-def _shape_picture(labels: np.ndarray, suffix: str) -> np.ndarray:
-    """A label map as it is, and a mask as 0 and 255 where the format has 8 bits."""
-    if labels.max() > 1:
-        return labels
-    return labels != 0 if suffix.lower() == ".pbm" else labels * np.uint8(255)
-
-
 def run(args: argparse.Namespace) -> Report:
     options.protect_inputs(args, ("out", "mask_out"), ("coefficients",))
     written = [path for path in (args.out, args.mask_out) if path]
@@ -45,7 +36,7 @@ def run(args: argparse.Namespace) -> Report:
     alpha = decomposition.mask if args.alpha else None
     notes = files.write_image(args.out, pixels, settings.bit_depth, settings.signed, alpha=alpha)
     if args.mask_out:
-        notes += files.write_image(args.mask_out, _shape_picture(decomposition.labels, args.mask_out.suffix))
+        notes += files.write_shape(args.mask_out, decomposition.labels)
     for message in notes:
         note(f"note: {message}")
     height, width, channels = (*pixels.shape, 1)[:3]

@@ -6,7 +6,7 @@ The .npz file has the keys HL1, HL1_mask, ... LL3, LL3_mask, with colour as a la
 import argparse
 from pathlib import Path
 
-from sadwt import files
+from sadwt import Settings, files
 
 from .. import adaptive, options
 from ..bands import summary
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_out(parser, "OUT.npz", "the coefficients to write")
     parser.add_argument("--preview", type=Path, metavar="IMAGE", help="draw the object and its subbands")
     options.add_shape(parser)
-    options.add_transform(parser)
+    options.add_transform(parser, usual=Settings())
     adaptive.add_flags(parser)
 
 

@@ -11,7 +11,7 @@ from sadwt import InputError
 from sadwt.files.atomic import replacing
 from sadwt.packed import TAG_BITS
 from sadwt.plan import accepted_word
-from sadwt_hdl import CoreConfig, manifest, write_core
+from sadwt_hdl import CoreConfig, manifest, verilog, write_core
 
 DEFAULT_MHZ = 100.0
 MIN_MHZ, MAX_MHZ = 1, 2000
@@ -57,6 +57,7 @@ def write_bundle(
     if not MIN_MHZ <= mhz <= MAX_MHZ:
         raise InputError(f"the clock must be from {MIN_MHZ} to {MAX_MHZ} MHz, not {mhz:g}")
     texts = {Path(directory, name): text for name, text in _render(config, mhz).items()}
+    verilog(config)  # the slow part, which is cached: done before any temporary file exists
     with ExitStack() as pending:
         for path, text in texts.items():
             pending.enter_context(replacing(path)).write_bytes(text.encode())
