@@ -50,12 +50,12 @@ class Result:
 
     @property
     def mpixels_per_s(self) -> float | None:
-        """Fmax times the lanes."""
+        """Fmax times the lanes: the rate within a frame."""
         return None if self.fmax_mhz is None else round(self.fmax_mhz * self.config.lanes, 2)
 
     @property
     def video_modes(self) -> list[str]:
-        return carried_modes(self.mpixels_per_s or 0, self.config.max_width, self.config.max_height)
+        return [] if self.fmax_mhz is None else carried_modes(self.config, self.fmax_mhz)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""

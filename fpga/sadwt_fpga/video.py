@@ -1,6 +1,9 @@
 """Common video modes, and which of them a core carries."""
 
+from math import ceil
 from typing import NamedTuple
+
+from sadwt_hdl import CoreConfig, manifest
 
 
 class Mode(NamedTuple):
@@ -24,12 +27,16 @@ MODES = (
 )
 
 
-def carried_modes(mpixels_per_s: float, max_width: int, max_height: int) -> list[str]:
-    """The modes whose frames fit the core, and whose active pixels of one channel it keeps up with."""
+def carried_modes(config: CoreConfig, clock_mhz: float) -> list[str]:
+    """The modes whose frames fit the core, and whose rate it keeps up with on one channel.
+
+    A frame takes a clock for each beat of its lines, and of the further lines in which it drains.
+    """
+    drain = max(level["lines"] for level in manifest(config)["latency"]["levels"])
     return [
         mode.name
         for mode in MODES
-        if mode.width <= max_width
-        and mode.height <= max_height
-        and mode.width * mode.height * mode.frames_per_s <= mpixels_per_s * 1e6
+        if mode.width <= config.max_width
+        and mode.height <= config.max_height
+        and ceil(mode.width / config.lanes) * (mode.height + drain) * mode.frames_per_s <= clock_mhz * 1e6
     ]

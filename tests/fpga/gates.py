@@ -33,11 +33,26 @@ def _as_block_ram(cell):
     return {"type": "block_ram", "parameters": widths, "connections": connections}
 
 
+def _as_product(cell):
+    """A MULT18X18D with none of its registers, which Yosys has no model of either, as a multiplication."""
+    pins = cell["connections"]
+    assert not any(name.startswith("REG_") and value != "NONE" for name, value in cell["parameters"].items())
+    connections = {"Y": [pins[f"P{bit}"][0] for bit in range(36)]}
+    for port in "AB":
+        bits = [pins[f"{port}{bit}"][0] for bit in range(18)]
+        connections[port] = [*bits, {"0": "0", "1": bits[-1]}[pins[f"SIGNED{port}"][0]]]
+    parameters = {"A_SIGNED": 1, "B_SIGNED": 1, "A_WIDTH": 19, "B_WIDTH": 19, "Y_WIDTH": 36}
+    return {"type": "$mul", "parameters": parameters, "connections": connections}
+
+
+STAND_INS = {"DP16KD": _as_block_ram, "MULT18X18D": _as_product}
+
+
 def gate_verilog(netlist, folder, module=None):
     """The core's netlist, or `module` in its place, with the model of each cell inlined."""
     module = module or core_module(netlist)
     cells = {
-        name: _as_block_ram(cell) if cell["type"] == "DP16KD" else cell
+        name: STAND_INS.get(cell["type"], dict)(cell)
         for name, cell in module["cells"].items()
         if cell["type"] != "$scopeinfo"
     }

@@ -29,6 +29,7 @@ def simulate(config, verilog):
         pytest.param("ecp5-25k", small("5/3", 2), id="ecp5-5/3"),
         pytest.param("ecp5-25k", small("9/7", 1), id="ecp5-9/7"),
         pytest.param("ice40-hx8k", small("5/3", 2), id="ice40-5/3", marks=slow),
+        pytest.param("ecp5-25k", small("9/7", 1, multipliers="dsp"), id="ecp5-9/7-dsp", marks=slow),
         pytest.param("ice40-up5k", small("9/7", 1, multipliers="dsp"), id="ice40-9/7-dsp", marks=slow),
         pytest.param("ecp5-25k", small("5/3", 2, lanes=4, label_bits=2), id="ecp5-lanes", marks=slow),
         pytest.param("ecp5-25k", small("9/7", 2, direction="inverse"), id="ecp5-inverse", marks=slow),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sadwt import InputError
+from sadwt import InputError, Settings
 from sadwt_fpga.result import Result
 from sadwt_fpga.targets import ICE40, TARGETS, XC7, Resources, find_target
 from sadwt_fpga.video import carried_modes
@@ -25,14 +25,26 @@ def test_the_median_is_a_real_run_and_never_the_better_of_two(each, median):
     assert result.video_modes[-1] == "4K60"
 
 
-@pytest.mark.parametrize(("mode", "rate"), [("1080p60", 124.416), ("4K60", 497.664), ("8K60", 1990.656)])
-def test_a_mode_needs_its_active_pixel_rate(mode, rate):
-    assert mode in carried_modes(rate + 0.001, 7680, 4320)
-    assert mode not in carried_modes(rate - 0.001, 7680, 4320)
+# A 5/3 frame drains for two line times, and a 9/7 frame for four.
+@pytest.mark.parametrize(
+    ("mode", "wavelet", "lanes", "hertz"),
+    [
+        ("1080p60", "5/3", 1, 1920 * 1082 * 60),
+        ("4K60", "9/7", 4, 960 * 2164 * 60),
+        ("8K60", "5/3", 16, 480 * 4322 * 60),
+    ],
+)
+def test_a_mode_needs_a_clock_for_each_beat_and_the_drain(mode, wavelet, lanes, hertz):
+    config = CoreConfig(
+        settings=Settings(wavelet=wavelet, levels=1), lanes=lanes, max_width=7680, max_height=4320
+    )
+    assert mode in carried_modes(config, (hertz + 1) / 1e6)
+    assert mode not in carried_modes(config, (hertz - 1) / 1e6)
 
 
-def test_a_mode_needs_a_frame_that_fits():
-    assert carried_modes(1e6, 1919, 4320) == carried_modes(1e6, 7680, 1079) == ["480p60", "720p60"]
+@pytest.mark.parametrize("limit", [{"max_width": 1919}, {"max_height": 1079}])
+def test_a_mode_needs_a_frame_that_fits(limit):
+    assert carried_modes(CoreConfig(**limit), 1000) == ["480p60", "720p60"]
 
 
 def test_cells_are_counted_by_what_they_take():
