@@ -13,9 +13,9 @@ Array = NDArray[Any]
 
 # Bytes loaded at a time: few enough that they are still in the cache when they are lifted.
 _STRIP = 1 << 19
-# Each half of a row starts on a multiple of this many samples and of a cache line, for vector loads.
+# Each half of a row starts on a multiple of this many samples, for vector loads.
 _BLOCK = 16
-_CACHE_LINE = 64
+_CACHE_LINE, _HUGE_PAGE = 64, 1 << 21
 
 
 @lru_cache(maxsize=256)
@@ -33,14 +33,19 @@ def program(ops: Arithmetic) -> Array:
     return table
 
 
-def _bordered(height: int, width: int, dtype: DTypeLike) -> Array:
-    """Aligned room for `height` rows, between two rows of zeros."""
-    size = (height + 2) * width * np.dtype(dtype).itemsize
-    memory = np.empty(size + _CACHE_LINE, np.uint8)
-    skip = -memory.ctypes.data % _CACHE_LINE
-    array = memory[skip : skip + size].view(dtype).reshape(-1, width)
-    array[0] = array[-1] = 0
-    return array
+def _bordered(height: int, width: int, *dtypes: DTypeLike) -> list[Array]:
+    """For each type, aligned room for `height` rows between two rows of zeros."""
+    sizes = [(height + 2) * width * np.dtype(dtype).itemsize for dtype in dtypes]
+    # On small pages, the first touch of a large sheet takes as long as the lifting.
+    unit = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE // 2 else _CACHE_LINE
+    memory = np.empty((sum(sizes) // unit + 2) * unit, np.uint8)
+    arrays, at = [], -memory.ctypes.data % unit
+    for dtype, size in zip(dtypes, sizes, strict=True):
+        array = memory[at : at + size].view(dtype).reshape(-1, width)
+        array[0] = array[-1] = 0
+        arrays.append(array)
+        at += size
+    return arrays
 
 
 class Sheet:
@@ -51,7 +56,7 @@ class Sheet:
         # Half a row in whole blocks, and the room for it with one more block as its border.
         self.count = -(-shape[1] // (2 * _BLOCK)) * _BLOCK
         self.half = self.count + _BLOCK
-        self.samples, self.labels = (_bordered(shape[0], 2 * self.half, kind) for kind in (dtype, label))
+        self.samples, self.labels = _bordered(shape[0], 2 * self.half, dtype, label)
 
     def region(self, name: str) -> tuple[slice, slice]:
         """Where a band lies in `samples` and `labels`."""

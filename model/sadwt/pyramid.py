@@ -28,6 +28,11 @@ def sample_type(settings: Settings, inverse: bool = False) -> DTypeLike:
     return np.int32 if max(level.widest for level in plan) < 32 else np.int64
 
 
+def _as_type(samples: Array, dtype: DTypeLike) -> Array:
+    with np.errstate(invalid="ignore"):  # anything may lie outside the shape
+        return samples.astype(dtype, copy=False)
+
+
 def carry(samples: Array, settings: Settings, source: int, target: int) -> tuple[Array, int]:
     """Samples of level `source`, and the gain that then gives them the fraction bits of level `target`."""
     rounder = level_rounder(settings, source, target)
@@ -46,10 +51,7 @@ def _one_pass(settings: Settings, inverse: bool) -> mpeg4.RunPass:
 def analyse(channel: Array, labels: Array, settings: Settings) -> Iterator[Level]:
     """Each level's four bands, finest first."""
     dtype, axes = sample_type(settings), settings.axes()
-    samples = channel
-    if samples.dtype != np.uint8 and samples.dtype != dtype:
-        with np.errstate(invalid="ignore"):  # anything may lie outside the shape
-            samples = samples.astype(dtype)
+    samples = channel if channel.dtype == np.uint8 else _as_type(channel, dtype)
     for level, phase in enumerate(settings.phases, 1):
         samples, gain = carry(samples, settings, level - 1, level)
         if settings.singles == "mpeg4":
@@ -81,9 +83,7 @@ def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, setti
     shapes = [labels, *(bands["LL"] for bands in band_labels(labels, settings))]
     for level in range(settings.levels, 0, -1):
         phase, labels = settings.phases[level - 1], shapes[level - 1]
-        bands = {
-            name: band.astype(dtype, copy=False) for name, band in {"LL": low, **details[level - 1]}.items()
-        }
+        bands = {name: _as_type(band, dtype) for name, band in {"LL": low, **details[level - 1]}.items()}
         if settings.singles == "mpeg4":
             array, padded = interleave(bands, _EVEN_PHASE), mpeg4.pad(labels, phase)
             low = mpeg4.inverse(array, padded, settings.axes(), _one_pass(settings, True))
