@@ -18,7 +18,7 @@ from .routing import device_usage, place_and_route
 from .synthesis import Netlist, synthesize_verilog
 from .targets import Target, find_target
 from .timing import critical_path, slowest_endpoints
-from .tools import Progress, Toolchain, silent
+from .tools import Progress, Toolchain, ToolError, silent
 
 MAX_SEED = 2**31 - 1
 MAX_JOBS = 256
@@ -86,6 +86,12 @@ def synthesize(
         routes = list(
             pool.map(lambda seed: place_and_route(netlist, seed, tools=tools, progress=progress), seeds)
         )
+    except ToolError as error:
+        # A design can have enough of everything and still be too dense to place.
+        fullest = max(result.usage, key=lambda usage: usage.used / usage.available)
+        raise InputError(
+            f"{error} (with {fullest.used:,} of {fullest.available:,} {fullest.resource} in use)"
+        ) from error
     finally:
         pool.shutdown(cancel_futures=True)
     for route in routes:
