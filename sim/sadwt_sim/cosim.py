@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,6 +80,7 @@ def cosimulate(
     acts = _acts(traffic.passages([frames] if isinstance(frames, Frame) else frames))
     top = traffic.manifest["top"]
     recipe, environment = ENGINES[engine].recipe(traffic.manifest), ENGINES[engine].environment(top)
+    recipe = replace(recipe, ports={name: port["bits"] for name, port in traffic.manifest["ports"].items()})
     beats = sum(len(passage.sent[0]) for act in acts for passage in act)
     program = toolchain.build(
         verilog_of(config) if verilog is None else verilog,
@@ -110,10 +112,10 @@ def _acts(passages: Iterable[Passage]) -> list[list[Passage]]:
         acts[-1].append(passage)
     if not acts:
         raise InputError("there is no frame to simulate")
-    if acts[-1][-1].fault == "short-frame":
-        raise InputError(
-            "a short frame needs a frame after it: until that starts, the core waits for the rest"
-        )
+    for act in acts:
+        for passage, following in zip(act, [*act[1:], None], strict=True):
+            if passage.fault == "short-frame" and (following is None or following.fault == "no-start"):
+                raise InputError("a short frame needs a start of frame after it, or it is only unfinished")
     return acts
 
 

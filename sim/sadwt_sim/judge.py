@@ -11,7 +11,7 @@ from sadwt.settings import MAX_LEVELS
 
 from .compare import Findings
 from .job import Event, read_received
-from .result import Result
+from .result import Result, counted
 from .traffic import Passage, Traffic
 
 _BROKEN_RULES = {
@@ -85,7 +85,9 @@ class Judge:
             lines += int(np.count_nonzero(actual[:, -1]))
             ends[place] = float(line_ends[lines - 1]) if lines and length else 0.0
         if len(rest):
-            findings.problems.append(f"{sink.name} gave {len(rest)} beats after the last that was due")
+            findings.problems.append(
+                f"{sink.name} gave {counted(len(rest), 'beat')} after the last that was due"
+            )
         return ends
 
     def _check_rules(self, events: Sequence[Event]) -> bool:
@@ -93,7 +95,7 @@ class Judge:
         broken = [event for event in events if event.kind in _BROKEN_RULES]
         for (kind, stream), times in Counter((event.kind, event.stream) for event in broken).items():
             clock = next(event.clock for event in broken if (event.kind, event.stream) == (kind, stream))
-            again = f", and {times - 1} more times" if times > 1 else ""
+            again = f", and {counted(times - 1, 'more time')}" if times > 1 else ""
             self._problems.append(f"{stream}: {_BROKEN_RULES[kind]}, at clock {clock}{again}")
         hang = next((event for event in events if event.kind == "hang"), None)
         if hang:
@@ -113,8 +115,9 @@ class Judge:
         if not self._one_source:  # each stream meets a fault in its own time, so pulses may merge or split
             least, most = min(least, 1), most * MAX_LEVELS
         if len(rises) > most or (len(rises) < least and not cut):
+            times = "once" if len(rises) == 1 else f"{len(rises)} times"
             first = f", first at clock {rises[0]}" if rises else ""
-            self._problems.append(f"error rose {len(rises)} times for {sum(faulty)} faulty frames{first}")
+            self._problems.append(f"error rose {times} for {counted(sum(faulty), 'faulty frame')}{first}")
         elif not cut and len(changes) % 2 != faulty[-1]:
             last = "a faulty frame, but error is low" if faulty[-1] else "a sound frame, but error is high"
             self._problems.append(f"the run ended with {last}")

@@ -4,6 +4,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 beat" or "2 mismatches"."""
+    return f"{count} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Mismatch:
     """One value that differs from the model's.
@@ -80,14 +85,12 @@ class Result:
         return {"ok": self.ok, **asdict(self), "pixels_per_clock": self.pixels_per_clock}
 
     def __str__(self) -> str:
-        frames = f"{self.frames} frame{'s' * (self.frames != 1)}"
+        frames = counted(self.frames, "frame")
         if not self.ok:
-            head = (
-                f"FAIL: {self.mismatches} mismatch{'es' * (self.mismatches != 1)} with the model in {frames}"
-            )
+            head = f"FAIL: {counted(self.mismatches, 'mismatch')} with the model in {frames}"
             return "\n  ".join([head, *self.problems, *map(str, self.details)])
         sustained = "" if self.sustained is None else f" ({self.sustained:.3f} sustained)"
         return (
-            f"PASS: no mismatch in {self.coefficients} coefficients, {frames}, {self.cycles} clocks, "
-            f"{self.pixels_per_clock:.3f} pixels a clock{sustained}"
+            f"PASS: no mismatch in {counted(self.coefficients, 'coefficient')}, {frames}, "
+            f"{self.cycles} clocks, {self.pixels_per_clock:.3f} pixels a clock{sustained}"
         )

@@ -23,7 +23,7 @@ _OLDEST_VERILATOR = (5, 36)
 # Unassigned registers and memories start with values that the run's seed picks.
 _VERILATE = "--cc --prefix Vtop -O3 --x-initial unique --x-assign unique --no-timing --timescale 1ns/1ps"
 _VERILATE += " -Wno-fatal -Wno-lint -Wno-style --output-split 0 --output-split-cfuncs 2000"
-_COMPILE = ["-std=gnu++17", "-w", "-pthread", "-fno-stack-protector"]
+_COMPILE = ["-std=gnu++17", "-w", "-pthread", "-fno-stack-protector", "-fno-tree-vectorize"]
 
 
 class ToolError(InputError):
@@ -50,10 +50,12 @@ class Recipe:
 
     `files` are written beside the design: those that end in .cpp join its translation unit, and those
     that end in .vlt go to Verilator. `runtime` names parts of Verilator's library, and `shared` C++
-    files that do not depend on the design.
+    files that do not depend on the design. `ports`, if given, has the bits of each port that the design
+    must have.
     """
 
     files: Mapping[str, str]
+    ports: Mapping[str, int] | None = None
     verilate: Sequence[str] = ()
     runtime: Sequence[str] = ()
     shared: Sequence[Path] = ()
@@ -136,7 +138,7 @@ def build(
     verilog: str, top: str, recipe: Recipe, *, optimise: bool, waves: bool, progress: Callable[[str], None]
 ) -> Path:
     """The program that simulates module `top`. With `optimise` it builds slower and runs much faster."""
-    tools, level = find_tools(), "-O1" if optimise else "-O0"
+    tools, level = find_tools(), "-O2" if optimise else "-O0"
     announce = cache(lambda: progress("compiling the simulator's library (only the first time)"))
 
     def make(where: Path) -> None:
@@ -153,14 +155,29 @@ def build(
         sources = [*(name for name in recipe.files if name.endswith(".vlt")), "design.v"]
         command = [tools.verilator, *options, "--Mdir", ".", "--top-module", top, *sources]
         _run("Verilator", command, scratch, VERILATOR_ROOT=str(tools.root))
+        _check_ports((scratch / "Vtop.h").read_text(), recipe.ports or {})
         (scratch / "all.cc").write_text(_one_unit(scratch))
         flags = [level, f"-DVM_TRACE={int(waves)}", "-DVM_COVERAGE=0", "-I.", "-include", header]
         tools.compile([*flags, "all.cc", *parts, *recipe.link, "-o", where / "simulator"], scratch)
         shutil.rmtree(scratch)
 
     shared = (source.read_bytes() for source in recipe.shared)
-    key = [tools.identity, repr((recipe.files, recipe.verilate, recipe.link, top, level, waves)), verilog]
+    key = [
+        tools.identity,
+        repr((recipe.files, recipe.ports, recipe.verilate, recipe.link, top, level, waves)),
+        verilog,
+    ]
     return cached("build", [*key, *shared], make) / "simulator"
+
+
+def _check_ports(header: str, wanted: Mapping[str, int]) -> None:
+    declared = re.findall(r"VL_(?:IN|OUT)\w*\(&(\w+),(\d+),(\d+)", header)
+    found = {name: int(high) - int(low) + 1 for name, high, low in declared}
+    for name, bits in wanted.items():
+        if name not in found:
+            raise ToolError(f"the Verilog has no port {name}: it is not the core that the settings describe")
+        if found[name] != bits:
+            raise ToolError(f"the Verilog's {name} has {found[name]} bits, where the core's has {bits}")
 
 
 def _one_unit(folder: Path) -> str:

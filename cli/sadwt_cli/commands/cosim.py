@@ -10,6 +10,7 @@ from pathlib import Path
 from sadwt.errors import InputError, whole_number
 
 from .. import options
+from ..fitting import fitted_core
 from ..report import Report, note
 
 
@@ -43,7 +44,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt_hdl import CoreConfig
     from sadwt_sim import Frame, Stalls, cosimulate
     from sadwt_sim.patterns import random_frames
 
@@ -51,15 +51,8 @@ def run(args: argparse.Namespace) -> Report:
     repeats = whole_number("--frames", args.frames, 1, 10_000)
     others = whole_number("--random-frames", args.random_frames, 0, 100_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
-    picture, usual = options.picture(args), CoreConfig()
-    height, width = picture.labels.shape
-    config = options.core_config(
-        args,
-        picture,
-        max_width=max(width, usual.max_width),
-        max_height=max(height, usual.max_height),
-        label_bits=int(picture.labels.max()).bit_length() or 1,
-    )
+    picture = options.picture(args)
+    config = fitted_core(args, picture)
     frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)] * repeats
     result = cosimulate(
         config,

@@ -1,0 +1,40 @@
+"""Every pair of settings, against the model, under random stalls."""
+
+import numpy as np
+import pytest
+from tests.sim import matrix
+from tests.sim.cores import STALLS, passes
+
+from sadwt_sim.patterns import random_frame, random_frames
+
+
+def test_the_matrix_has_every_pair_of_values():
+    values = matrix.SETTINGS | matrix.WORDS
+    for first in values:
+        for second in values.keys() - {first}:
+            met = {(row[first], row[second]) for row in matrix.ROWS if first in row and second in row}
+            words = bool({first, second} & matrix.WORDS.keys())
+            wanted = {
+                (a, b) for a in values[first] for b in values[second] if not words or "5/3" not in (a, b)
+            }
+            assert met == wanted
+
+
+def test_the_quick_part_has_every_value():
+    for key, values in (matrix.SETTINGS | matrix.WORDS).items():
+        assert {row[key] for row in matrix.QUICK if key in row} == set(values)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=() if row in matrix.QUICK else pytest.mark.slow) for row in matrix.ROWS],
+    ids=matrix.name,
+)
+def test_core_equals_the_model(row):
+    config = matrix.core(row)
+    for seed, stalls in enumerate(STALLS):
+        largest = random_frame(config, *row["size"], np.random.default_rng(seed))
+        frames = random_frames(config, 16, seed, longest=48)
+        result = passes(config, [*frames[:8], largest, *frames[8:]], stalls=stalls, seed=seed)
+        assert result.frames == 17
+        assert result.coefficients > 0
