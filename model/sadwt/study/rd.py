@@ -34,7 +34,7 @@ WORDS: dict[str, dict[str, Any]] = {
     "directions": {"directions": "auto"},
     "fixed": {"fixed": True},
 }
-_PLOTTED_OBJECTS = 24
+_PLOTTED_OBJECTS, _LABELLED_RATES = 24, 6
 
 
 def transform_arguments(name: str, common: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,6 +96,8 @@ def draw_curves(panels: Mapping[str, Sequence[Row]], figure: "Figure") -> None:
         axes.set(title=printable(title), xlabel="bits an object pixel", ylabel="PSNR, dB")
         axes.set_xlim(min(rates) / 1.2, max(rates) * 1.2)
         log_scale(axes.xaxis)
+        if len(set(rates)) <= _LABELLED_RATES:
+            axes.set_xticks(sorted(set(rates)))
     figure.axes[0].legend()
 
 
