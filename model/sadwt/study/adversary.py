@@ -8,7 +8,7 @@ pass has seen, and simulated annealing decides which of the newest samples lie i
 Inside this module a picture's axis 0 is the axis of a level's first pass.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ _PASSES_TOGETHER = 4
 # Samples whose neighbours weigh less than this part of the pass's largest weight are left inside.
 _NEGLIGIBLE = 0.01
 _FIRST_TEMPERATURE = 0.05
+# The most levels that are searched: the work grows fourfold with each.
+DEPTH = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +138,23 @@ def _fresh(given: Floats, number: int, axis: int, spacing: int, half: int) -> tu
 
 
 def attack(settings: Settings, node: Node, band: str, sweeps: int = 8, seed: int = 0) -> Attack:
-    """Search for the worst mask for a node's samples at the places of `band`, with even phases.
+    """Search for the worst mask for a node's samples at the places of `band`.
 
-    The search tries each sample `sweeps` times at each stage. With 0, the mask is the whole frame.
+    The search tries each sample `sweeps` times at each stage. With 0, the mask is the whole frame. Levels
+    more than `DEPTH` before the node get single samples, which pass through them unchanged.
     """
+    level = min(node.level, DEPTH) if sweeps else node.level
+    found = _search(settings, replace(node, level=level), band, sweeps, seed)
+    spacing = 1 << node.level - level
+    # Rows and columns before the object give its first sample an even position at every level.
+    y, x = (sum(phase << at for at, phase in enumerate(axis)) for axis in zip(*settings.phases, strict=True))
+    size = len(found.mask) * spacing
+    mask, weights = np.full((y + size, x + size), not sweeps), np.zeros((y + size, x + size))
+    mask[y::spacing, x::spacing], weights[y::spacing, x::spacing] = found.mask, found.weights
+    return Attack(mask, weights)
+
+
+def _search(settings: Settings, node: Node, band: str, sweeps: int, seed: int) -> Attack:
     ops, rng = arithmetic(settings), np.random.default_rng(seed)
     half, table = reach(ops), node_filters(ops)
     every = [(axis, 1 << level) for level in reversed(range(node.level)) for axis in (1, 0)]

@@ -51,7 +51,10 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of plain values. `name` is its key in the JSON. Unless `printed`, it is left off the terminal."""
+    """Rows of plain values. `name` is its key in the JSON.
+
+    Unless `printed`, it is left off the terminal. Without `columns`, it is only in the CSV and the JSON.
+    """
 
     name: str
     title: str
@@ -139,7 +142,7 @@ class Findings:
         return _plain({"version": FORMAT_VERSION, **self.facts, **rows})
 
     def text(self) -> str:
-        tables = [table.text() for table in self.tables if table.printed]
+        tables = [table.text() for table in self.tables if table.printed and table.columns]
         return "\n\n".join([*tables, "\n".join(map(printable, self.summary))])
 
     def html(self) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sadwt.errors import whole_number
-from sadwt.settings import MAX_BIT_DEPTH
+from sadwt.settings import MAX_BIT_DEPTH, Settings
 
 from ... import extras, options
 from ...report import Report, note
@@ -57,6 +57,11 @@ def subjects(args: argparse.Namespace) -> list["Subject"]:
         signed=chosen.get("signed"),
         note=lambda message: note(f"note: {message}"),
     )
+
+
+def settings(args: argparse.Namespace) -> Settings:
+    """The transform under study: unless the user says otherwise, 5 levels of the fixed-point 9/7."""
+    return options.settings(args, wavelet="9/7", fixed=True, levels=5)
 
 
 def stem(args: argparse.Namespace, study: str) -> Path:

@@ -1,0 +1,79 @@
+"""An estimate of a fixed-point 9/7 core's LUTs, from its plan.
+
+It is for a forward core of one lane, with a mask and shift-and-add constants, as Yosys maps it to an ECP5.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..arithmetic import arithmetic
+from ..digits import Recoding, recode
+from ..plan import forward_plan
+from ..settings import Settings
+
+# Of the six constants, those before this one are the steps'.
+FIRST_SCALE = 4
+
+
+class Parts(NamedTuple):
+    """What a core's size is made of."""
+
+    adder_bits: float  # each constant's adders, times the width of what it multiplies
+    operand_bits: float  # those widths alone: the neighbours' selection and sum, and the delays
+    constant_bits: float  # the constants' significant fraction bits, which widen the last adders
+    tie_bits: float  # the operand bits again, where ties go to even and a product is rounded apart
+    levels: float
+    core: float
+
+
+# LUTs for each part: the least-squares fit that `python -m tests.benchmarks.cost` prints.
+LUTS = Parts(adder_bits=1.0, operand_bits=3.0, constant_bits=1.0, tie_bits=1.0, levels=300, core=200)
+
+
+def constants_of(settings: Settings) -> tuple[int, ...]:
+    """The six constants as `FixedPoint` has them."""
+    ops = arithmetic(settings)
+    return (*(step.factor for step in ops.steps), ops.scales.low, ops.scales.high)
+
+
+def recoded(index: int, constant: int, coeff_bits: int) -> Recoding:
+    """The digits that are built for constant number `index`. A scaling adds `(factor - 1) * x` to x."""
+    return recode(constant - (index >= FIRST_SCALE) * 2**coeff_bits)
+
+
+def adders(index: int, constant: int, coeff_bits: int) -> int:
+    return recoded(index, constant, coeff_bits).adders
+
+
+def fraction_bits(constant: int, coeff_bits: int) -> int:
+    """The fewest fraction bits that hold a constant."""
+    return max(0, coeff_bits + 1 - (constant & -constant).bit_length()) if constant else 0
+
+
+@lru_cache(maxsize=4096)
+def _operand_bits(settings: Settings) -> list[int]:
+    """For each constant, the bits that it multiplies in all the passes together."""
+    passes = [one_pass for plan in forward_plan(settings) for one_pass in plan.passes]
+    words = [(p.source, *p.steps, p.steps[-2]) for p in passes]
+    return [sum(word.bits for word in of_constant) for of_constant in zip(*words, strict=True)]
+
+
+def parts(settings: Settings, constants: Sequence[int] | None = None) -> Parts:
+    """A core's parts. Other `constants` near its own are costed with its word widths, which is quicker."""
+    assert settings.fixed is not None
+    bits, constants = settings.fixed.coeff_bits, constants or constants_of(settings)
+    operands = _operand_bits(settings)
+    return Parts(
+        adder_bits=sum(adders(index, c, bits) * operands[index] for index, c in enumerate(constants)),
+        operand_bits=sum(operands),
+        constant_bits=2 * settings.levels * sum(fraction_bits(c, bits) for c in constants),
+        tie_bits=sum(operands) * (settings.fixed.rounding == "half-even"),
+        levels=settings.levels,
+        core=1,
+    )
+
+
+def estimated_luts(settings: Settings, constants: Sequence[int] | None = None) -> int:
+    """The LUTs of the core for these settings, or for these with other `constants`."""
+    return round(sum(count * luts for count, luts in zip(parts(settings, constants), LUTS, strict=True)))

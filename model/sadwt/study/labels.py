@@ -1,0 +1,37 @@
+"""How the studies name a transform and its word lengths."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ..fixedpoint import FixedPoint
+from ..settings import Settings
+from .report import Column
+
+WORD_COLUMNS = (
+    Column("frac_bits", "fraction bits"),
+    Column("coeff_bits", "constant bits"),
+    Column("rounding", "rounding"),
+)
+
+
+def word_row(fixed: FixedPoint) -> dict[str, Any]:
+    """The values of `WORD_COLUMNS`, and the constants."""
+    return asdict(fixed)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def describe_words(fixed: FixedPoint) -> str:
+    bits = fixed.frac_bits if isinstance(fixed.frac_bits, tuple) else (fixed.frac_bits,)
+    chosen = f" ({', '.join(map(str, fixed.constants))})" if fixed.constants else ""
+    samples = f"{','.join(map(str, bits))} fraction bits"
+    return f"{samples}, {fixed.coeff_bits} constant bits{chosen}, {fixed.rounding}"
+
+
+def describe(settings: Settings) -> str:
+    """Such as "5/3, 3 levels, 8-bit pixels"."""
+    pixels = f"{settings.bit_depth}-bit {'signed ' * settings.signed}pixels"
+    words = f"; {describe_words(settings.fixed)}" if settings.fixed else ""
+    return f"{settings.wavelet}, {counted(settings.levels, 'level')}, {pixels}{words}"
