@@ -59,7 +59,7 @@ def _segments(
         Signal(len(labels[0]), name=f"{name}_label"),
         Signal(name=f"{name}_ended", init=1),
     )
-    samples = []
+    samples: list[_Sample] = []
     for lane, (label, there, ends_line) in enumerate(zip(labels, present, ends, strict=True)):
         place = h.free(f"{name}_place{lane}", layout)
         sample, previous = _Sample(place.before, place.after, label, ends_line), [kept, *samples][-1]
@@ -128,6 +128,7 @@ def _column(h: Harness, steps: int, label_bits: int) -> None:
         reals.append(h.latest(f"{name}_real{back}", reals[-1]))
         rows_ago.append(h.latest(f"{name}_row{back}", rows_ago[-1]))
     h.assume(f"{name}_frames_are_apart", real != h.latest(f"{name}_closed", last_row), when=reals[1])
+    h.assume(f"{name}_a_frame_starts_a_segment", sample.before == 0, when=real & ~reals[1])
     m.d.comb += block.real.eq(Cat(reals))
     for step in range(steps):
         prescribed, own = rows_ago[step + 1][: _Offsets.size], rows_ago[step + 1][_Offsets.size :]

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from . import boundaries, flow, lifting, receiving, sequencing
 from .harness import Harness
 
+# Told that the model is bit vectors alone, Z3 uses its SAT solver, which is several times faster here.
+SMT = "smtbmc --unroll z3 -- --logic QF_BV"
 # SymbiYosys's engine for each method. Both prove a claim for all time, not to some depth.
-ENGINES = {"PDR": "abc pdr", "k-induction": "smtbmc --unroll z3"}
+ENGINES = {"PDR": "abc pdr", "k-induction": SMT}
 
 
 @dataclass(frozen=True)
 class Proof:
-    """`describe` fills a harness. `depth` is the most clocks of an induction step, or of a cover's example."""
+    """`describe` fills a harness. `depth` bounds the induction step and the covers' examples."""
 
     describe: Callable[[Harness], None]
     method: str = "PDR"
@@ -25,8 +27,8 @@ class Proof:
 
 PROOFS = {
     "rows": Proof(boundaries.rows),
-    "columns": Proof(boundaries.columns),
-    "lifting": Proof(lifting.reversible_steps, "k-induction", 12),
+    "columns": Proof(boundaries.columns, "k-induction", 10),
+    "lifting": Proof(lifting.reversible_steps, "k-induction", 7),
     "queue": Proof(flow.queue),
     "fork": Proof(flow.fork),
     "transmitter": Proof(flow.transmitter),

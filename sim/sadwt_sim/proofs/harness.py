@@ -96,7 +96,8 @@ class _Ports(wiring.Component):
         super().__init__(inputs | dict.fromkeys(self._outputs, Out(1)))
 
     def elaborate(self, platform: Any) -> Module:
-        m = self._harness.m
+        m = Module()
+        m.submodules.proof = self._harness.m
         m.d.comb += [value.eq(getattr(self, name)) for name, value in self._inputs.items()]
         m.d.comb += [getattr(self, name).eq(value) for name, value in self._outputs.items()]
         return m

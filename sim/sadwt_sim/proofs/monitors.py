@@ -56,7 +56,7 @@ def sink(h: Harness, name: str, link: Link) -> Link:
 
 
 def in_order(h: Harness, name: str, enters: Any, given: Any, output: Link, most: int) -> Signal:
-    """Claim that `output` offers exactly the beats `given` whenever one `enters`, and give how many are inside.
+    """Claim that `output` offers exactly the beats `given` whenever one `enters`. Gives how many are inside.
 
     The solver picks one beat to follow. It could pick any, so what holds for that one holds for all.
     """

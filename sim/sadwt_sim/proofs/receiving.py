@@ -74,9 +74,12 @@ def receiver(h: Harness) -> None:
     framed = axis.tlast == (place.x == last.x)
     with m.If(given.moves):
         m.d.sync += [due.eq(_next(place, last)), expecting.eq(sound & framed & (place != last))]
-    faulty = Signal()  # any fault since reset
+    faulty, erred = Signal(), Signal()  # at any time since reset
     m.d.sync += faulty.eq(faulty | (given.moves & (~sound | ~framed | (first & expecting))))
+    m.d.sync += erred.eq(erred | block.error)
+    patience = FrameSampler.latency + Receiver.latency + 1
     h.claim("sound_video_raises_no_error", ~block.error, when=~faulty)
+    never_for(h, "a_fault_raises_error", patience, faulty & ~erred & ~block.error & output.ready)
 
     # The solver follows one place of one frame. What is due there is the input's beat, or else nothing.
     following, in_frame, wanted = Signal(), Signal(), Signal(word.bits + 1)
@@ -105,8 +108,7 @@ def receiver(h: Harness) -> None:
     h.claim(
         "gives_sound_beats_and_fills_in_the_rest", Cat(beat.samples, beat.side.labels) == wanted, when=arrives
     )
-    patience = FrameSampler.latency + Receiver.latency + 1
     never_for(h, "takes_input_or_gives_output", patience, ~given.ready & ~output.valid)
     never_for(h, "finishes_each_frame", patience, (count > expecting) & ~output.valid)
-    h.cover("recovers", arrives & (wanted != 0) & h.latest("erred", block.error, block.error) & ~block.error)
+    h.cover("recovers", arrives & (wanted != 0) & erred & ~block.error)
     h.cover("fills_a_frame_in", arrives & block.error & (wanted == 0) & (at.y == 1) & ~output.ready)

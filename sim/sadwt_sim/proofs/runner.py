@@ -20,7 +20,7 @@ from sadwt.files.atomic import write_bytes
 
 from ..templates import render
 from ..toolchain import ToolError, cause
-from .catalogue import ENGINES, PROOFS, Proof
+from .catalogue import ENGINES, PROOFS, SMT, Proof
 from .harness import Harness
 
 TIMEOUT = 600
@@ -35,7 +35,8 @@ class Verdict:
     ----------
     status
         "proved": every claim holds for all time, and every cover was reached. "failed": a claim has a
-        counterexample. "vacuous": the claims hold, but a cover was not reached. "undecided": the solver gave up.
+        counterexample. "vacuous": the claims hold, but a cover was not reached. "undecided": the solver
+        gave up.
     failures
         The claims that the counterexample breaks, or the covers that were not reached.
     clock
@@ -72,12 +73,14 @@ def prove(
 ) -> Verdict:
     """Run the proof of this `name` in `PROOFS`, and then look for an example of each of its covers.
 
-    `keep` is a folder that gets the proof's sources, logs and waveforms, under `name`. Each of the two searches
-    may take `timeout` seconds.
+    `keep` is a folder that gets the proof's sources, logs and waveforms, under `name`. Each of the two
+    searches may take `timeout` seconds.
     """
     one_of("a proof's name", name, PROOFS)
     timeout = whole_number("timeout", timeout, 1, 10**6)
-    command, environment = _sby(progress or (lambda message: None))
+    tell = progress or (lambda message: None)
+    command, environment = _sby(tell)
+    tell(f"proving {name}")
     proof, harness, started = PROOFS[name], Harness(), time.monotonic()
     proof.describe(harness)
     with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
@@ -104,7 +107,9 @@ def prove(
 
 def _sources(proof: Proof, harness: Harness, seconds: int) -> dict[str, str]:
     top = render("top.sv", inputs=harness.inputs, conditions=harness.conditions)
-    job = render("job.sby", depth=proof.depth, seconds=seconds, engine=ENGINES[proof.method])
+    job = render(
+        "job.sby", depth=proof.depth, seconds=seconds, engine=ENGINES[proof.method], cover_engine=SMT
+    )
     return {"harness.v": harness.verilog(), "top.sv": top, "job.sby": job}
 
 

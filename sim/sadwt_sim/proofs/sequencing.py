@@ -74,6 +74,6 @@ def _sequencer(h: Harness, steps: int) -> None:
 
 
 def sequencer(h: Harness) -> None:
-    """A sequencer passes each beat once, drains each frame, keeps to its room and spaces the RAM's accesses."""
+    """A sequencer passes each beat once, drains each frame, keeps to its room and spaces RAM accesses."""
     for wavelet in LIFTED.values():
         _sequencer(h, len(wavelet.steps))

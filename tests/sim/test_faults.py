@@ -1,0 +1,94 @@
+"""The checks can fail: each planted fault is found, by checks that the sound design passes."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from tests.sim.faults import FAULTS
+from tests.sim.icarus import run_bench
+
+from sadwt import FixedPoint, Settings
+from sadwt_hdl import Core, CoreConfig
+from sadwt_hdl.export import convert
+from sadwt_sim import Fault, Frame, Stalls, cosimulate
+from sadwt_sim.patterns import random_frames
+from sadwt_sim.proofs import PROOFS, prove
+from sadwt_sim.vectors import write_vectors
+
+
+def tiny(settings=None, **core):
+    return CoreConfig(settings=settings or Settings(levels=1), max_width=24, max_height=24, **core)
+
+
+CORES = {
+    "5/3": tiny(),
+    "9/7": tiny(Settings(wavelet="9/7", levels=1, fixed=FixedPoint(coeff_bits=8, rounding="half-even"))),
+    "loopback": tiny(direction="loopback", runtime_phase=True),
+    "packed": tiny(output="packed"),
+}
+
+
+def generated(core):
+    """The core as the generator builds it now, past every cache."""
+    return convert(Core(CORES[core]), CORES[core].name)
+
+
+sound = cache(generated)
+
+
+def complaint(check, core, verilog, folder):
+    """What a simulation finds wrong with this text of the core, or None."""
+    config = CORES[core]
+    if check == "cosim":
+        frames = [Frame(np.ones((3, 3), int), fault=Fault("short-line")), *random_frames(config, 60)]
+        stalls = Stalls(idle=0.1, stall=0.4, burst=60)
+        result = cosimulate(config, frames, engine="native", stalls=stalls, verilog=verilog)
+        return None if result.ok else str(result).splitlines()[1].strip()
+    vectors = write_vectors(config, random_frames(config, 6), folder)
+    (folder / f"{config.name}.v").write_text(verilog)
+    status, output = run_bench(vectors)
+    assert output.splitlines()[-1].startswith("FAIL" if status else "PASS")
+    return output.splitlines()[0] if status else None
+
+
+SIMULATED = [(name, check) for name, fault in FAULTS.items() for check in fault.checks if check not in PROOFS]
+PROVED = [(name, check) for name, fault in FAULTS.items() for check in fault.checks if check in PROOFS]
+
+
+def quick_if(condition, *values):
+    return pytest.param(*values, marks=[] if condition else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize(
+    ("core", "check"),
+    [quick_if(case[0] == "5/3", *case) for case in sorted({(FAULTS[n].core, c) for n, c in SIMULATED})],
+)
+def test_the_sound_core_passes(core, check, tmp_path):
+    assert complaint(check, core, sound(core), tmp_path) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "check"), [quick_if(FAULTS[name].core == "5/3", name, check) for name, check in SIMULATED]
+)
+def test_a_simulation_finds_the_fault(name, check, tmp_path):
+    fault = FAULTS[name]
+    with fault.plant():
+        faulty = generated(fault.core)
+    assert faulty != sound(fault.core), "the fault no longer changes the core"
+    found = complaint(check, fault.core, faulty, tmp_path)
+    assert found
+    print(f"\n{name}, by {check}: {found}")
+
+
+@pytest.mark.parametrize(
+    ("name", "proof"), [quick_if(proof == "fork", name, proof) for name, proof in PROVED]
+)
+def test_a_proof_finds_the_fault(name, proof):
+    with FAULTS[name].plant():
+        verdict = prove(proof)
+    assert verdict.status == "failed"
+    print(f"\n{name}, by the {proof} proof: {', '.join(verdict.failures)} at clock {verdict.clock}")
+
+
+def test_every_proof_has_a_fault_to_find():
+    assert {proof for _, proof in PROVED} == set(PROOFS)
