@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 ENGINES = {"cocotb": cocotb_engine, "native": native}
 # From this many input beats on, an optimised build repays its longer compilation.
-_OPTIMISE_FROM = 400_000
+_LARGE_BEATS = 400_000
 _PROGRESS_SECONDS = 3.0
 
 
@@ -70,6 +71,8 @@ def cosimulate(
     InputError
         If a frame does not suit the core. Its subclass `ToolError` if a tool is missing or fails.
     """
+    from sadwt.files.atomic import replacing  # late, or each cocotb bench would load the image readers
+
     one_of("engine", engine, ENGINES)
     seed, stalls = whole_number("seed", seed, 0, 2**31 - 2), stalls or Stalls()
     if waves is not None and Path(waves).suffix.lower() != ".vcd":
@@ -82,24 +85,24 @@ def cosimulate(
     recipe, environment = ENGINES[engine].recipe(traffic.manifest), ENGINES[engine].environment(top)
     recipe = replace(recipe, ports={name: port["bits"] for name, port in traffic.manifest["ports"].items()})
     beats = sum(len(passage.sent[0]) for act in acts for passage in act)
-    program = toolchain.build(
-        verilog_of(config) if verilog is None else verilog,
-        top,
-        recipe,
-        optimise=beats >= _OPTIMISE_FROM and engine == "native",
-        waves=waves is not None,
-        progress=tell,
-    )
-    with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
-        folder = Path(scratch)
+    if engine == "cocotb" and beats >= _LARGE_BEATS:
+        tell(f"note: cocotb takes minutes over {beats} beats, and the native engine seconds")
+    with ExitStack() as stack:
+        trace = None if waves is None else stack.enter_context(replacing(waves))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sadwt-")))
+        program = toolchain.build(
+            verilog_of(config, tell) if verilog is None else verilog,
+            top,
+            recipe,
+            optimise=beats >= _LARGE_BEATS and engine == "native",
+            waves=trace is not None,
+            progress=tell,
+        )
         job = _write_job(folder, traffic, acts, stalls, seed)
         command = [str(program), "+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}"]
-        events = _run([*command, *(["--trace"] if waves is not None else [])], environment, folder, job, tell)
-        if waves is not None:
-            from sadwt.files.atomic import replacing
-
-            with replacing(waves) as target:
-                shutil.copyfile(folder / "dump.vcd", target)
+        events = _run([*command, *(["--trace"] if trace else [])], environment, folder, job, tell)
+        if trace:
+            shutil.copyfile(folder / "dump.vcd", trace)
         return Judge(folder, traffic, events).verdict(acts, engine)
 
 

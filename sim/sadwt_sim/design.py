@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,10 +26,12 @@ def _generator() -> str:
 _AT_IMPORT = _generator()
 
 
-def _product(config: "CoreConfig", kind: str) -> str:
+def _product(config: "CoreConfig", kind: str, progress: Callable[[str], None] | None = None) -> str:
     def generate() -> str:
         import sadwt_hdl
 
+        if progress:
+            progress(f"generating the {kind.title()} of {config.name}")
         return sadwt_hdl.verilog(config) if kind == "verilog" else json.dumps(sadwt_hdl.manifest(config))
 
     def make(where: Path) -> None:
@@ -39,9 +42,9 @@ def _product(config: "CoreConfig", kind: str) -> str:
     return (cached(kind, [_AT_IMPORT, repr(config)], make) / kind).read_text(encoding="utf-8")
 
 
-def verilog_of(config: "CoreConfig") -> str:
+def verilog_of(config: "CoreConfig", progress: Callable[[str], None] | None = None) -> str:
     """What `sadwt_hdl.verilog` gives."""
-    return _product(config, "verilog")
+    return _product(config, "verilog", progress)
 
 
 def manifest_of(config: "CoreConfig") -> dict[str, Any]:

@@ -5,7 +5,6 @@
 
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <fstream>
 #include <string>
 #include <vector>
@@ -124,6 +123,8 @@ struct Sink : Stream {
     bool holding = false;
     Count lines = 0, most = 0;
     std::vector<Count> line_ends;
+
+    std::uint8_t* store(std::uint8_t* to) const { return last.store(user.store(data.store(to))); }
 };
 
 class Bench {
@@ -236,6 +237,12 @@ private:
         }
     }
 
+    void sample_outputs(Bytes& bytes) const {
+        std::uint8_t* to = error_pin.store(bytes.data());
+        for (const Source& source : sources) to = source.ready.store(to);
+        for (const Sink& sink : sinks) to = sink.valid.store(sink.store(to));
+    }
+
     // Both say whether the clock is accounted for: a beat moved, or the bench itself held one back.
     bool watch(Source& source) {
         if (!source.offering) return source.moved < source.total;
@@ -253,7 +260,7 @@ private:
             if (sink.holding) note("valid-fell", sink.name);
             return sink.holding = false;
         }
-        sink.last.store(sink.user.store(sink.data.store(sink.beat.data())));
+        sink.store(sink.beat.data());
         if (sink.holding && sink.beat != sink.held) note("beat-changed", sink.name);
         sink.holding = !sink.ready;
         if (sink.holding) {
@@ -268,9 +275,15 @@ private:
 
     // Plays one act. It gives false if the design hangs.
     bool play() {
+        std::size_t output_bytes = 1 + sources.size();
+        for (const Sink& sink : sinks) output_bytes += sink.stride + 1;
+        Bytes before(output_bytes), after(output_bytes);
         for (Count quiet = 0, lingered = 0; lingered <= linger;) {
+            sample_outputs(before);
             drive(lingered > 0);
             fall();
+            sample_outputs(after);
+            if (before != after) note("combinational");
             bool busy = false, sent = true, received = true, flooded = false;
             for (Source& source : sources) {
                 busy |= watch(source);

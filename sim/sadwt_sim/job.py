@@ -105,7 +105,7 @@ class Event(NamedTuple):
     """Something that a bench saw.
 
     The kinds: start (the act's first beat), error-rose, error-fell, valid-in-reset, valid-fell,
-    beat-changed, hang, blocked (a source, at a hang) and finished.
+    beat-changed, combinational, hang, blocked (a source, at a hang) and finished.
     """
 
     act: int

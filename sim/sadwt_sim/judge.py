@@ -18,6 +18,7 @@ _BROKEN_RULES = {
     "valid-in-reset": "tvalid was high in reset",
     "valid-fell": "tvalid fell before the beat was taken",
     "beat-changed": "a beat changed before it was taken",
+    "combinational": "an output followed an input between clock edges",
 }
 
 
@@ -95,8 +96,9 @@ class Judge:
         broken = [event for event in events if event.kind in _BROKEN_RULES]
         for (kind, stream), times in Counter((event.kind, event.stream) for event in broken).items():
             clock = next(event.clock for event in broken if (event.kind, event.stream) == (kind, stream))
+            where = "" if stream == "-" else f"{stream}: "
             again = f", and {counted(times - 1, 'more time')}" if times > 1 else ""
-            self._problems.append(f"{stream}: {_BROKEN_RULES[kind]}, at clock {clock}{again}")
+            self._problems.append(f"{where}{_BROKEN_RULES[kind]}, at clock {clock}{again}")
         hang = next((event for event in events if event.kind == "hang"), None)
         if hang:
             blocked = ", ".join(event.stream for event in events if event.kind == "blocked")

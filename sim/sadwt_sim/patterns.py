@@ -78,9 +78,8 @@ def random_frames(config: "CoreConfig", count: int, seed: int = 0, longest: int 
     rng = np.random.default_rng(seed)
 
     def side(most: int) -> int:
-        return min(
-            most, int(rng.choice([rng.integers(1, 4), rng.integers(most) + 1, most], p=(0.2, 0.65, 0.15)))
-        )
+        choices = np.array([rng.integers(1, 4), rng.integers(most) + 1, most])
+        return min(most, int(rng.choice(choices, p=(0.2, 0.65, 0.15))))
 
     width, height = min(config.max_width, longest), min(config.max_height, longest)
     return [random_frame(config, side(width), side(height), rng) for _ in range(count)]
@@ -106,7 +105,7 @@ def arbitrary(decomposition: Decomposition, rng: np.random.Generator, shapes: bo
 
     Some decompositions are scaled down, or their pixels would all be clamped and hide a wrong low bit.
     """
-    shift = int(rng.choice([0, rng.integers(12)]))
+    shift = int(rng.integers(12) * rng.integers(2))
     return decomposition.map(
         lambda band: (
             (samples(_accepted(decomposition, band, shapes), band.labels.shape, rng) >> shift) * band.mask

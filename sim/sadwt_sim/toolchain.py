@@ -153,11 +153,11 @@ def build(
             (scratch / name).write_text(text, encoding="utf-8")
         options = [*_VERILATE.split(), *recipe.verilate, *(["--trace"] if waves else [])]
         sources = [*(name for name in recipe.files if name.endswith(".vlt")), "design.v"]
-        command = [tools.verilator, *options, "--Mdir", ".", "--top-module", top, *sources]
+        command = [str(tools.verilator), *options, "--Mdir", ".", "--top-module", top, *sources]
         _run("Verilator", command, scratch, VERILATOR_ROOT=str(tools.root))
         _check_ports((scratch / "Vtop.h").read_text(), recipe.ports or {})
         (scratch / "all.cc").write_text(_one_unit(scratch))
-        flags = [level, f"-DVM_TRACE={int(waves)}", "-DVM_COVERAGE=0", "-I.", "-include", header]
+        flags = [level, f"-DVM_TRACE={int(waves)}", "-DVM_COVERAGE=0", "-I.", "-include", str(header)]
         tools.compile([*flags, "all.cc", *parts, *recipe.link, "-o", where / "simulator"], scratch)
         shutil.rmtree(scratch)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -61,9 +62,11 @@ class Traffic:
         self._rng = np.random.default_rng(seed)
 
     def passages(self, frames: Iterable[Frame]) -> Iterator[Passage]:
-        for frame in frames:
-            for channel in channels(frame, self.config):
-                yield self._passage(channel)
+        """One for each channel of each frame. A frame that is repeated is worked out once."""
+        for _, repeats in groupby(list(frames), key=id):
+            first, *others = repeats
+            own = [self._passage(channel) for channel in channels(first, self.config)]
+            yield from own * (1 + len(others))
 
     def _passage(self, channel: Channel) -> Passage:
         inverse = self.config.direction == "inverse"

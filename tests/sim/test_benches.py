@@ -110,6 +110,10 @@ def test_a_broken_rule_is_a_mismatch(engine, mode, stalls, problem):
     assert problem in str(result)
 
 
+def test_the_native_engine_finds_a_combinational_path():
+    assert "an output followed an input between clock edges" in str(run(NEEDS_READY, "native", STALLS[1]))
+
+
 @engines
 def test_what_a_core_must_ignore_is_noise(engine):
     assert not run(POWER_UP, engine).ok

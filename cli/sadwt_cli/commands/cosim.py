@@ -48,8 +48,8 @@ def run(args: argparse.Namespace) -> Report:
     from sadwt_sim.patterns import random_frames
 
     stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst)
-    repeats = whole_number("--frames", args.frames, 1, 10_000)
-    others = whole_number("--random-frames", args.random_frames, 0, 100_000)
+    repeats = whole_number("--frames", args.frames, 1, 100)
+    others = whole_number("--random-frames", args.random_frames, 0, 10_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
     picture = options.picture(args)
     config = fitted_core(args, picture)
