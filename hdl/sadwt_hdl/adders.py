@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -185,8 +185,14 @@ def _join(a: Value, b: Value, shift: int, sign_a: int, sign_b: int) -> Value:
 
 def _product(m: Module, operand: Value, factor: int, name: str) -> Value:
     """`factor * operand` a clock later, with a register straight behind each hard multiplier."""
+
+    def multiply(part: Value, suffix: str) -> Signal:
+        # Without `keep`, Yosys's iCE40 DSP packer loses one of two products that meet in an adder.
+        product = Signal((part * factor).shape(), name=name + suffix, reset_less=True, attrs={"keep": 1})
+        m.d.sync += product.eq(part * factor)
+        return product
+
     if len(operand) <= _DSP_BITS + operand.shape().signed:
-        return register(m, operand * factor, f"{name}_product")
-    low = register(m, operand[:_DSP_BITS] * factor, f"{name}_product_low")
-    high = register(m, operand.shift_right(_DSP_BITS) * factor, f"{name}_product_high")
-    return _join(low, high, _DSP_BITS, 1, 1)
+        return multiply(operand, "_product")
+    low = multiply(operand[:_DSP_BITS], "_product_low")
+    return _join(low, multiply(operand.shift_right(_DSP_BITS), "_product_high"), _DSP_BITS, 1, 1)

@@ -17,6 +17,9 @@ from .pipeline import Delay, register
 from .rows import RowPass
 from .sequencer import Sequencer
 
+# The deepest queue that synthesis tools keep in LUT RAM.
+_LUT_RAM_DEPTH = 32
+
 
 class Rounding(wiring.Component):
     """Rounds every sample of a beat to a `rounded` word, then clamps it to `result` if that differs."""
@@ -93,7 +96,9 @@ class Level(wiring.Component):
         )
         self.queue = Queue.behind(beat, clocks, overshoot=Sequencer.overshoot)
         self._fork = Fork(beat, 1 + feeds_deeper)
-        self.latency = Sequencer.latency + clocks + Queue.latency + Fork.latency
+        # A deep queue lands in block RAM, whose output is too late to steer the branches.
+        self._retime = [Fork(beat)] if feeds_deeper and self.queue.depth > _LUT_RAM_DEPTH else []
+        self.latency = Sequencer.latency + clocks + Queue.latency + Fork.latency * (1 + len(self._retime))
         super().__init__(
             {
                 "i": In(stream.Signature(fmt.beat(plan.source))),
@@ -118,9 +123,14 @@ class Level(wiring.Component):
             queue.i.payload.samples.eq(source.payload.samples),
             *copy_side(queue.i.payload.side, source.payload.side),
         ]
-        wiring.connect(m, queue.o, fork.i)
+        source = queue.o
+        for retime in self._retime:
+            m.submodules.retime = retime
+            wiring.connect(m, source, retime.i)
+            source = retime.o[0]
+        wiring.connect(m, source, fork.i)
         if len(self.o) > 1:
-            m.d.comb += fork.wanted[1].eq(queue.o.payload.side.low)
+            m.d.comb += fork.wanted[1].eq(source.payload.side.low)
         for branch, output in zip(fork.o, self.o, strict=True):
             wiring.connect(m, branch, wiring.flipped(output))
         return m

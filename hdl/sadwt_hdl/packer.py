@@ -44,8 +44,9 @@ class Compactor(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         fmt, lanes, side = self._level.fmt, self._lanes, self.i.payload.side
-        # Whether a beat fills a word is known only at the last stage, which then makes the claim.
-        m.submodules.queue = queue = Queue(self.beat, 16, overshoot=self._STAGES + 2)
+        # Whether a beat fills a word is known only at the last stage, which then makes the claim. When
+        # `room` falls, the stages, the word, the beat being taken and a closing beat are all still to come.
+        m.submodules.queue = queue = Queue(self.beat, 16, overshoot=self._STAGES + 3)
         m.submodules.register = output = Fork(self.beat)
         taken = Signal()
         closing = Signal()

@@ -15,7 +15,7 @@ _NAME = r"(?:\\\S+ |(?<![\w'$])[A-Za-z_]\w*)"
 _SLICE = rf"{_NAME}\[\d+(?::\d+)?\]"
 _OPERAND = rf"(?:{_SLICE}|{_NAME}|1'h[01])"
 _DECLARATION = re.compile(
-    r"(  \(\* init = \S+ \*\)\n)?"
+    r"((?:  \(\* (?:init|keep) = \S+ \*\)\n)*)"
     rf"  (input|output|wire|reg) (?:signed )?(\[\d+:0\] )?({_NAME})(?: = (\S+))? ?;\n"
 )
 _ASSIGN = re.compile(r"^  assign (.+?) = (.+);\n", re.MULTILINE)
@@ -36,6 +36,7 @@ class _Net:
     init: str | None = None
     # Whether the design declared the register by this name; Yosys may have stored it under an alias.
     registered: bool = False
+    keep: bool = False
 
 
 def _is_temporary(name: str) -> bool:
@@ -63,7 +64,8 @@ class _Module:
             entry = self.nets.setdefault(net, _Net(size))
             entry.direction = word if word in ("input", "output") else entry.direction
             entry.kind = "reg" if word == "reg" else entry.kind
-            entry.init, entry.registered = init or entry.init, entry.registered or bool(marked)
+            entry.init, entry.registered = init or entry.init, entry.registered or "init" in marked
+            entry.keep |= "keep" in marked
         self.assigns: dict[str, str] = {
             net: re.sub("^! ", "~|", value) for net, value in _ASSIGN.findall(text)
         }
@@ -102,7 +104,8 @@ class _Module:
 
     def _texts(self) -> list[str]:
         connections = [net for _, _, ports in self.instances for net in ports.values()]
-        return [*self.assigns.values(), self.clock, self.clocked, self.resets, self.rest, *connections]
+        statements = [self.clock, self.clocked, "rst" * bool(self.resets), self.resets, self.rest]
+        return [*self.assigns.values(), *statements, *connections]
 
     def _mentions(self) -> Counter[str]:
         return Counter(re.findall(_NAME, "\n".join(self._texts())))
@@ -117,6 +120,7 @@ class _Module:
         for alias, net in self.assigns.items():
             if net not in self.nets or alias not in self.nets or self.nets[alias].direction or "." in alias:
                 continue
+            self.nets[net].keep |= self.nets[alias].keep
             member = re.match(r"\\?(?:[io]|axis|frame|low|deeper)__", alias) and self.nets[net].direction
             declared = self.nets[alias].registered and "__" not in alias and not self.nets[net].direction
             if not _is_temporary(alias) and (member or declared or _is_temporary(net)):
@@ -164,7 +168,7 @@ class _Module:
             return value if re.fullmatch(rf"!{_OPERAND}", value) else f"({value})"
 
         # A whole right-hand side has the width of its target, so any expression may stand there.
-        whole = rf"(?m)(^|= )({_NAME})(;?)$"
+        whole = rf"(\A(?={_NAME}\Z)| <?= (?={_NAME};))({_NAME})(;|\Z)"
         self._rewrite(lambda text: re.sub(whole, lambda m: m[1] + once.get(m[2], m[2]) + m[3], text))
         self._rewrite(lambda text: re.sub(_NAME, in_expression, text))
         self._rewrite(lambda text: re.sub(r"if \(\(([^()]*)\)\)", r"if (\1)", text))
@@ -190,7 +194,7 @@ class _Module:
             words = (
                 f"{net.direction:6} " * bool(net.direction) + f"{net.kind:4} {net.size}{self.spelling[name]}"
             )
-            return words + (f" = {net.init}" if net.init else "")
+            return "(* keep *) " * net.keep + words + (f" = {net.init}" if net.init else "")
 
         ports = order or [name for name, net in self.nets.items() if net.direction]
         parts = [f"module {_module_name(self.name)} (\n  " + ",\n  ".join(map(declare, ports)) + "\n);\n"]
