@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from tests.sim.faults import FAULTS
 from tests.sim.icarus import run_bench
+from tests.support import ROOT
 
 from sadwt import FixedPoint, Settings
 from sadwt_hdl import Core, CoreConfig
@@ -92,3 +93,13 @@ def test_a_proof_finds_the_fault(name, proof):
 
 def test_every_proof_has_a_fault_to_find():
     assert {proof for _, proof in PROVED} == set(PROOFS)
+
+
+def test_the_manual_lists_these_faults_and_proofs():
+    page = (ROOT / "docs" / "verification.md").read_text(encoding="utf-8")
+    rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in page.splitlines()]
+    for name, fault in FAULTS.items():
+        simulations = ["finds it" * (check in fault.checks) for check in ("cosim", "icarus")]
+        assert [name, *simulations, "".join(set(fault.checks) & set(PROOFS))] in rows
+    for name, proof in PROOFS.items():
+        assert (name, proof.method) in [(row[0], row[-1]) for row in rows if row]
