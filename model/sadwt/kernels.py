@@ -116,21 +116,39 @@ def sweep(
 
 
 @_compiled
-def split(
-    source: Array, source_labels: Array, phase_x: int, gain: int, samples: Array, labels: Array
-) -> None:
-    """Fill rows of a sheet with `gain` times the rows of `source`, and 0 outside the shape."""
-    width, half = source.shape[1], samples.shape[1] // 2
-    zero, times = samples.dtype.type(0), samples.dtype.type(gain)
+def split(source: Array, phase_x: int, gain: int, samples: Array) -> None:
+    """Fill rows of a sheet with `gain` times the raster rows of `source`."""
+    width, half, times = source.shape[1], samples.shape[1] // 2, samples.dtype.type(gain)
+    for y in range(len(samples)):
+        for first, at in ((phase_x, 0), (1 - phase_x, half)):
+            x, given = samples[y, at:], source[y, first:]
+            for i in range((width + 1 - first) // 2):
+                x[i] = given[2 * i] * times
+
+
+@_compiled
+def enclose(source_labels: Array, phase_x: int, samples: Array, labels: Array) -> None:
+    """Give rows of a sheet the raster rows of `source_labels`, and clear the samples outside the shape."""
+    width, half, zero = source_labels.shape[1], samples.shape[1] // 2, samples.dtype.type(0)
     for y in range(len(samples)):
         for first, at in ((phase_x, 0), (1 - phase_x, half)):
             count = (width + 1 - first) // 2
-            x, own = samples[y, at:], labels[y, at:]
-            given, given_labels = source[y, first:], source_labels[y, first:]
+            x, own, given = samples[y, at:], labels[y, at:], source_labels[y, first:]
             for i in range(count):
-                own[i] = given_labels[2 * i]
-            for i in range(count):
-                value = given[2 * i] * times
-                x[i] = value if own[i] else zero
+                own[i] = given[2 * i]
             for i in range(count, half):
-                x[i], own[i] = zero, 0
+                own[i] = 0
+            for i in range(half):
+                x[i] = x[i] if own[i] else zero
+
+
+@_compiled
+def merge(samples: Array, phase_x: int, raster: Array) -> None:
+    """The inverse of `split`."""
+    width, half = raster.shape[1], samples.shape[1] // 2
+    for y in range(len(raster)):
+        first, second, line = samples[y, half * phase_x :], samples[y, half * (1 - phase_x) :], raster[y]
+        for i in range(width // 2):
+            line[2 * i], line[2 * i + 1] = first[i], second[i]
+        if width % 2:
+            line[width - 1] = first[width // 2]

@@ -1,6 +1,7 @@
 """One level of the mask-gated lifting transform, forward and inverse."""
 
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,13 @@ _STRIP = 1 << 19
 # Each half of a row starts on a multiple of this many samples, for vector loads.
 _BLOCK = 16
 _CACHE_LINE, _HUGE_PAGE = 64, 1 << 21
+
+
+@cache
+def _kernels() -> Any:
+    from . import kernels  # numba takes a while to import, and the generator does not need it
+
+    return kernels
 
 
 @lru_cache(maxsize=256)
@@ -68,25 +76,32 @@ class Sheet:
         """A band's samples and labels."""
         return self.samples[self.region(name)], self.labels[self.region(name)]
 
+    def strips(self) -> Iterator[slice]:
+        """The rows, as many at a time as stay in the cache."""
+        rows = max(2, _STRIP // self.samples[0].nbytes // 2 * 2)
+        return (slice(top, top + rows) for top in range(0, self.shape[0], rows))
+
     def load(self, samples: Array, labels: Array, gain: int = 1, rows: slice = slice(None)) -> None:
         """Take these rows of a raster picture, times `gain`, with 0 outside the shape."""
-        from . import kernels  # numba takes a while to import, and the generator does not need it
+        _kernels().split(np.ascontiguousarray(samples[rows]), self.phase[1], gain, self.samples[1:-1][rows])
+        self._enclose(labels, rows)
 
-        kernels.split(
-            np.ascontiguousarray(samples[rows]),
-            np.ascontiguousarray(labels[rows]),
-            self.phase[1],
-            gain,
-            self.samples[1:-1][rows],
-            self.labels[1:-1][rows],
-        )
+    def load_bands(self, bands: dict[str, Array], labels: Array, rows: slice) -> None:
+        """Take one of the `strips` from four bands, with 0 outside the raster shape `labels`."""
+        pairs = slice(rows.start // 2, rows.stop // 2)
+        for name, band in bands.items():
+            self.samples[self.region(name)][pairs] = band[pairs]
+        self._enclose(labels, rows)
 
-    def run(self, ops: Arithmetic, axes: tuple[str, ...], start: int = 0, stop: int | None = None) -> None:
-        """Run the passes along `axes`, over the wavefront's times `start` to `stop` (or to the end)."""
-        from . import kernels
+    def _enclose(self, labels: Array, rows: slice) -> None:
+        own = self.samples[1:-1][rows], self.labels[1:-1][rows]
+        _kernels().enclose(np.ascontiguousarray(labels[rows]), self.phase[1], *own)
 
+    def run(self, ops: Arithmetic, axes: tuple[str, ...], rows: slice = slice(None)) -> None:
+        """Run the passes along `axes`, as far as the arrival of these rows lets the wavefront go."""
         table, rounder = program(ops), ops.rounder
-        kernels.sweep(
+        start, stop, _ = rows.indices(self.shape[0])
+        _kernels().sweep(
             self.samples.reshape(-1),
             self.labels.reshape(-1),
             (self.shape[0], self.half, self.count),
@@ -95,12 +110,14 @@ class Sheet:
             table,
             (rounder.shift, rounder.offset, rounder.ties_to_even) if rounder else (0, 0, 0),
             start,
-            self.shape[0] + len(table) + 1 if stop is None else stop,
+            stop + len(table) + 1 if stop == self.shape[0] else stop,
         )
 
     def raster(self) -> Array:
         """The samples in raster order."""
-        return interleave({name: self.band(name)[0] for name in BANDS}, self.phase)
+        raster = np.empty(self.shape, self.samples.dtype)
+        _kernels().merge(self.samples[1:-1], self.phase[1], raster)
+        return raster
 
 
 def lattice(name: str, phase: tuple[int, int]) -> tuple[slice, slice]:
@@ -131,8 +148,19 @@ def transform_level(
     """Run the passes along `axes` on `gain` times a raster picture, or on an in-place array."""
     height, width = labels.shape
     sheet = Sheet((height, width), phase, dtype, labels.dtype)
-    rows = max(1, _STRIP // sheet.samples[0].nbytes)
-    for top in range(0, height, rows):
-        sheet.load(samples, labels, gain, slice(top, top + rows))
-        sheet.run(ops, axes, top, top + rows if top + rows < height else None)
+    for rows in sheet.strips():
+        sheet.load(samples, labels, gain, rows)
+        sheet.run(ops, axes, rows)
     return sheet
+
+
+def restore_level(
+    bands: dict[str, Array], labels: Array, ops: Arithmetic, axes: tuple[str, ...], phase: tuple[int, int]
+) -> Array:
+    """Run the passes along `axes` on four bands of one type, and give the raster picture."""
+    height, width = labels.shape
+    sheet = Sheet((height, width), phase, bands["LL"].dtype, labels.dtype)
+    for rows in sheet.strips():
+        sheet.load_bands(bands, labels, rows)
+        sheet.run(ops, axes, rows)
+    return sheet.raster()

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import mpeg4
 from .arithmetic import arithmetic, level_rounder
-from .lifting import interleave, lattice, transform_level
+from .lifting import interleave, lattice, restore_level, transform_level
 from .plan import BANDS, forward_plan, inverse_plan
 from .settings import Settings
 
@@ -89,9 +89,7 @@ def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, setti
             low = mpeg4.inverse(array, padded, settings.axes(), _one_pass(settings, True))
             low = low[phase[0] :, phase[1] :]
         else:
-            low = transform_level(
-                interleave(bands, phase), labels, ops, settings.axes(True), phase, dtype
-            ).raster()
+            low = restore_level(bands, labels, ops, settings.axes(True), phase)
         low, gain = carry(low, settings, level, level - 1)
         if gain != 1:
             low = low * gain

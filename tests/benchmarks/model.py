@@ -28,6 +28,10 @@ def seconds(job):
     return time.process_time() - start
 
 
+def best_milliseconds(*jobs):
+    return 1000 * np.min([[seconds(job) for job in jobs] for _ in range(RUNS)], axis=0)
+
+
 def peak_over_result(job):
     """The most that NumPy held during the job, which is all that the kernels use, over the coefficients."""
     tracemalloc.start()
@@ -49,8 +53,8 @@ def main():
         for name, (peer, arguments) in PATHS.items():
             ours = partial(sadwt.wavedec2, picture, mask, levels=5, **arguments)
             theirs = partial(pywt.wavedec2, picture.astype(np.float32), peer, level=5)
-            jobs = ours, theirs, partial(sadwt.waverec2, ours())
-            own, other, back = 1000 * np.min([[seconds(job) for job in jobs] for _ in range(RUNS)], axis=0)
+            own, other = best_milliseconds(ours, theirs)
+            (back,) = best_milliseconds(partial(sadwt.waverec2, ours()))
             memory = peak_over_result(ours)
             print(f"{shape:13} {name:10}{own:8.1f}{other:15.1f}{other / own:7.1f}{memory:15.2f}{back:12.1f}")
 

@@ -116,12 +116,13 @@ def test_the_fixed_97_equals_exact_fractions_rounded_as_told(case, frac_bits, wo
     assert [band.frac_bits for band in result] == [frac_bits[band.level - 1] for band in result]
 
 
-@pytest.mark.parametrize("order", ["columns", "rows"])
-def test_a_picture_of_many_strips_has_no_seams(order):
+@pytest.mark.parametrize(("order", "phase"), [("columns", (0, 0)), ("rows", (1, 0))])
+def test_a_picture_of_many_strips_has_no_seams(order, phase):
     rng = np.random.default_rng(0)
     image, mask = rng.integers(0, 256, (70, 4000)), rng.random((70, 4000)) < 0.9
     mask[:, 20] = False  # so the columns before it are an object of their own
-    result = wavedec2(image, mask, "9/7", 1, order=order)
-    expected = reference.bands(image[:, :20], mask[:, :20], reference.float_97, [(0, 0)], order)
+    result = wavedec2(image, mask, "9/7", 1, order=order, phases=[phase])
+    expected = reference.bands(image[:, :20], mask[:, :20], reference.float_97, [phase], order)
     for band in result:
         assert_same(band.values[:, :10], expected[band.key][0])
+    np.testing.assert_allclose(waverec2(result), image * mask, atol=1e-8)
