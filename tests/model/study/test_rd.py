@@ -42,7 +42,8 @@ def test_both_codecs_pay_for_the_shape_alike(study):
     ours, peer = study("--transform", "9/7+phases+directions", "--bpp", 1, "--json").json["points"]
     assert ours["shape_bytes"] == peer["shape_bytes"] > 0
     assert ours["side_bytes"] > 0
-    assert [ours["bytes"], peer["bytes"]] == pytest.approx([MASK.sum() / 8] * 2, rel=0.03)
+    assert ours["bytes"] == MASK.sum() // 8
+    assert peer["bytes"] == pytest.approx(ours["bytes"], rel=0.08)  # it keeps whole coding passes only
 
 
 def test_a_point_that_cannot_be_coded_is_named_and_the_rest_are_kept(study):
