@@ -10,7 +10,7 @@ BENCHMARKS ?= $(filter-out performance _%,$(basename $(notdir $(wildcard tests/b
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help demo test lint matrix slow benchmarks performance install warm clean
+.PHONY: help demo test lint matrix prove faults slow benchmarks performance install warm clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
@@ -28,6 +28,12 @@ lint: install ## run ruff on all code and mypy on the source
 
 matrix: warm ## co-simulate every pair of core settings
 	$(PYTEST) --dist load -m slow tests/sim/test_matrix.py
+
+prove: warm ## run every formal proof
+	$(BIN)/sadwt prove
+
+faults: warm ## plant each fault in the generator, and show the check that finds it
+	$(BIN)/python -m pytest -qs -m "" tests/sim/test_faults.py
 
 slow: warm ## run every test that `make test` leaves out, the matrix included
 	$(PYTEST) --dist load -m slow

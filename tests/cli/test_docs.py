@@ -37,7 +37,7 @@ def test_links_lead_somewhere_and_commands_parse(page):
 
 def test_every_page_and_every_command_is_listed():
     assert [page.name for page in MANUAL if f"(docs/{page.name})" not in README.read_text("utf-8")] == []
-    assert [name for name in main.commands() if f"| `sadwt {name}" not in COMMAND_PAGE] == []
+    assert [name for name in main.commands() if f" `sadwt {name}" not in COMMAND_PAGE] == []
 
 
 def test_the_readmes_python_runs():
