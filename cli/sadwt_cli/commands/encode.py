@@ -70,10 +70,11 @@ def _from_picture(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["En
     if given.get("phases") == config.SEARCH or args.phase_bpp is not None:
         raise InputError("the encoder searches for the phases itself: use --effort 2")
     if chosen.get("fixed") or any(key in chosen for key in config.WORD_KEYS):
-        settings = options.settings(args, picture, **({"wavelet": "5/3"} if args.lossless else {}))
-        given |= {"wavelet": settings.wavelet, "fixed": settings.fixed}
         if isinstance(chosen.get("frac_bits"), tuple | list):
-            given["levels"] = settings.levels
+            given.setdefault("levels", len(chosen["frac_bits"]))
+        words = {key: chosen[key] for key in ("wavelet", "fixed", *config.WORD_KEYS) if key in chosen}
+        settings = config.to_settings(words | {"levels": given.get("levels", 1)})
+        given |= {"wavelet": settings.wavelet, "fixed": settings.fixed}
     if args.partition:
         given["partition"] = files.read_object(args.image, labels=args.partition).labels
     coding |= {"labels": picture.labels, "alpha": picture.has_alpha, "progress": note}

@@ -15,12 +15,14 @@ from ..files.limits import check_size
 from ..inputs import as_image, as_labels, pixel_format
 from ..settings import Settings
 from ..transform import check_coefficients, check_picture, decompose, waverec2
-from . import channels, decoder, encoder, ezw, joint, rangecoder, search
+from . import channels, encoder, ezw, joint, rangecoder, search
 from .compiled import Array
 from .container import CODERS, Header
 from .encoder import Budget, Encoded
+from .quantiser import Dequantiser
 from .search import MAX_EFFORT, Job
 from .shape import encode_shape
+from .synthesis import rebuild
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
 
@@ -105,6 +107,7 @@ def encode(
 
     Examples
     --------
+    >>> from sadwt.codec import decode
     >>> picture = np.arange(64, dtype=np.uint8).reshape(8, 8)
     >>> coded = encode(picture, picture % 7 != 0, lossless=True)
     >>> bool((decode(coded.data).pixels == picture * (picture % 7 != 0)).all())
@@ -127,7 +130,8 @@ def encode(
         "wavelet": "5/3" if lossless and "fixed" not in given else "9/7",
         "levels": _default_levels(shape),
     }
-    settings = Settings(**usual | given | {"bit_depth": depth, "signed": signed})
+    usual |= given | {"bit_depth": depth, "signed": signed}
+    settings = Settings(**usual)
     if lossless and (settings.fixed or not settings.integer):
         raise InputError(f"lossless coding needs the reversible 5/3 wavelet, not {settings.wavelet}")
     check_picture(pixels, shape, settings)
@@ -211,4 +215,4 @@ def ezw_by_symbols(decomposition: Decomposition, budgets: Iterable[int]) -> Iter
         texture, described = encoder.prepare(parts, header)
         symbols = whole_number("a budget of symbols", budget, 0, 2**62)
         used = ezw.code(rangecoder.writer(encoder.capacity(parts, texture)), texture, symbols)
-        yield used, decoder.rebuild(texture, described, parts[0])[0]
+        yield used, rebuild(Dequantiser(texture, described), described, parts[0])[0]

@@ -100,6 +100,6 @@ def join(channels: Iterable[Decomposition], labels: Array, header: Header) -> Ar
             pixels[:, :, index] = (part + mean).clip(settings.pixel.low, settings.pixel.high) * (labels != 0)
     else:
         colour.from_opponent(
-            [waverec2(channel) for channel in channels], labels != 0, means, settings.pixel, pixels
+            [waverec2(channel) for channel in channels], labels, means, settings.pixel, pixels
         )
     return pixels[:, :, 0] if header.channels == 1 else pixels

@@ -1,16 +1,18 @@
 """The coders that take the shape as known. The joint coder, which finds it, has an interface of its own."""
 
 from . import context, ezw, speck
+from .compiled import Array
 from .container import Header
 from .planes import Texture
 from .rangecoder import Stream
 
 
-def code_texture(stream: Stream, texture: Texture, header: Header) -> None:
-    """Encode or decode the planes with the header's coder."""
+def code_texture(stream: Stream, texture: Texture, header: Header) -> Array | None:
+    """Encode or decode the planes with the header's coder. Returns any corrections for the quantiser."""
+    if header.coder == "context":
+        return context.code(stream, texture, header)
     if header.coder == "ezw":
         ezw.code(stream, texture)
-    elif header.coder == "speck":
-        speck.code(stream, texture)
     else:
-        context.code(stream, texture)
+        speck.code(stream, texture)
+    return None

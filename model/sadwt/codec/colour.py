@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..fixedpoint import Word
-from .compiled import Array, kernel
+from .compiled import Array, inline, kernel, wide
 
 # Orthonormal, so that a squared error counts the same before and after: R+G+B, R-B and R-2G+B.
 _OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
@@ -56,23 +56,34 @@ def to_opponent(pixels: Array, means: Sequence[int], channel: int) -> Array:
     return out
 
 
+@inline
+def _pixel(value: float, mean: float, low: int, high: int) -> int:
+    return wide(min(max(np.floor(value + mean + 0.5), low), high))
+
+
+@kernel
+def _round(values: Array, inside: Array, mean: float, low: int, high: int, out: Array) -> None:
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            out[y, x] = _pixel(values[y, x], mean, low, high) * (inside[y, x] != 0)
+
+
 @kernel
 def _unmix(
-    channels: tuple[Array, ...], inside: Array, weights: Array, mean: int, low: int, high: int, out: Array
+    a: Array, b: Array, c: Array, inside: Array, means: tuple[int, ...], low: int, high: int, out: Array
 ) -> None:
-    first, second, third = channels
-    a, b, c = weights[0], weights[1], weights[2]
-    for y in range(len(out)):
+    for y in range(out.shape[0]):
         for x in range(out.shape[1]):
-            value = np.floor(a * first[y, x] + b * second[y, x] + c * third[y, x] + (mean + 0.5))
-            out[y, x] = np.int32(min(max(value, low), high)) if inside[y, x] else 0
+            first, second, third, keep = a[y, x], b[y, x], c[y, x], inside[y, x] != 0
+            for i in range(3):
+                value = _OPPONENT[0, i] * first + _OPPONENT[1, i] * second + _OPPONENT[2, i] * third
+                out[y, x, i] = _pixel(value, means[i], low, high) * keep
 
 
 def from_opponent(channels: list[Array], inside: Array, means: Sequence[int], word: Word, out: Array) -> None:
-    """Undo `to_opponent` into `out`: rounded, clamped to `word`, and 0 where not `inside`."""
-    channels = [np.ascontiguousarray(channel) for channel in channels]
-    for index, mean in enumerate(means):
-        sources, weights = (
-            (channels, _OPPONENT[:, index]) if len(means) == 3 else ([channels[index]] * 3, [1, 0, 0])
-        )
-        _unmix(tuple(sources), inside, np.array(weights, float), mean, word.low, word.high, out[:, :, index])
+    """Undo `to_opponent` into `out`: rounded, clamped to `word`, and 0 where `inside` is 0."""
+    if len(channels) == 3:
+        _unmix(*channels, inside, tuple(means), word.low, word.high, out)
+        return
+    for index, (values, mean) in enumerate(zip(channels, means, strict=True)):
+        _round(values, inside, mean, word.low, word.high, out[:, :, index])

@@ -1,15 +1,16 @@
 """The default coder: which coefficients make which active, the first probabilities, and the order of passes.
 
 The figures here are part of the format. They were fitted on photographs and textures that are neither the
-test objects nor Barbara and Goldhill, and the fit is flat: halving most of them costs under 0.02 dB.
+test objects nor Barbara and Goldhill.
 """
 
 import numpy as np
 
 from ..decomposition import DETAILS
 from ..plan import BANDS
-from . import passes, rangecoder
+from . import network, passes, rangecoder
 from .compiled import Array
+from .container import Header
 from .passes import CLASSES, OPEN, QUIET, REFINE, Model
 from .planes import EIGHTHS, Layout, Place, Texture
 from .rangecoder import ONE, Stream
@@ -21,11 +22,10 @@ _OWN = {"LL": _EVEN, "HL": _ALONG_Y, "LH": _ALONG_Y.T, "HH": _EVEN}
 _CHILDREN = np.array([[3, 8, 8, 3]] * 2)
 _NEXT_CHANNELS = np.array([[2, 9, 2]])
 _PARENT, _NEAR_COUSIN, _FAR_COUSIN = 40, 5, 2
-_GROWTH = 27  # sixteenths, from one plane to the next
-_FAINT = 4  # less activity than this is coded in runs
 
 # Each pass, and by how many EIGHTHS of a plane it trails the first in distortion removed for a bit.
 _PASSES = ((OPEN, 0), (64, 0), (26, 2), (10, 4), (REFINE, 6), (QUIET, 7))
+_NETWORK_PASSES = ((OPEN, 0), (90, 0), (56, 1), (32, 2), (16, 3), (7, 4), (REFINE, 6), (2, 6), (QUIET, 7))
 
 _CLASS_EDGES = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 34, 44, 56, 71, 90, 112, 140, 175, 215, 255)
 _CLASS_OF = np.searchsorted(_CLASS_EDGES, np.arange(256), "right").astype(np.uint8)
@@ -39,7 +39,6 @@ _SIGN_WEIGHTS = {
     "LH": (50, -90, 10, -10, -8, -8, 0, 0),
     "HH": (-20, -20, -10, -10, 4, 4, 0, 0),
 }
-_SIGN_RATE = 90
 
 
 def _rows(layout: Layout, place: Place, weights: Array, top: int, left: int) -> list[int]:
@@ -91,11 +90,11 @@ def _bands(texture: Texture) -> tuple[Array, Array]:
             band["cousin"] = layout.place(channel, level, "LH" if name == "HL" else "HL").cell - place.cell
         band["luma"] = -layout.area if channel else 0
         band["contexts"] = CLASSES * (2 * (channel > 0) + (level > 1))
-        band["signs"] = index * passes.SIGN_INPUTS
+        band["index"] = index
     return bands, np.array(links)
 
 
-def _model(texture: Texture) -> Model:
+def first_model(texture: Texture) -> Model:
     activity = np.array((0, *_CLASS_EDGES) + (255,) * (CLASSES - 1 - len(_CLASS_EDGES)))
     first_odds = ONE * (9 * activity + 8) // (11 * activity + 1200)
     return Model(
@@ -107,20 +106,24 @@ def _model(texture: Texture) -> Model:
         quiet=rangecoder.odds(np.full(CLASSES, ONE // 8), 1),
         sign_weights=np.array([_SIGN_WEIGHTS[place.name] for place in texture.layout], np.int64).ravel()
         << 16,
-        growth=_GROWTH,
-        faint=_FAINT,
-        sign_rate=_SIGN_RATE,
     )
 
 
-def _jobs(texture: Texture) -> Array:
+def schedule(texture: Texture, learned: bool) -> Array:
     """Every pass of every plane of every band, the most valuable first."""
-    kinds, delays = np.transpose(_PASSES)
+    kinds, delays = np.transpose(_NETWORK_PASSES if learned else _PASSES)
     priorities = np.array(list(texture.priorities.values()))
     plane, step, band = np.indices((texture.depth, len(kinds), len(priorities))).reshape(3, -1)
     order = np.argsort(delays[step] - EIGHTHS * plane - priorities[band], kind="stable")
     return np.stack([band, plane, kinds[step]], axis=1)[order]
 
 
-def code(stream: Stream, texture: Texture) -> None:
-    passes.run(stream, texture.planes, _model(texture), _jobs(texture))
+def code(stream: Stream, texture: Texture, header: Header) -> Array | None:
+    """Code the planes. A decoder with the network gets its corrections to the reconstruction."""
+    model, net = first_model(texture), network.build(texture, header.settings) if header.learned else None
+    passes.run(stream, texture.planes, model, net, schedule(texture, header.learned))
+    if net is None or rangecoder.encoding(stream) or not rangecoder.ended(stream):
+        return None
+    corrections = texture.layout.array(np.float32)
+    network.correct(net, texture.planes, model.activity, model.bands, corrections)
+    return corrections

@@ -1,20 +1,20 @@
 """A file, or any prefix of it past the header and the shape, to a picture."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..decomposition import Decomposition
 from ..settings import Settings
-from ..transform import decompose, empty_decomposition, waverec2
+from ..transform import decompose, empty_decomposition
 from . import channels, joint, quantiser, rangecoder
 from .coders import code_texture
 from .compiled import Array
-from .container import Header, unpack
+from .container import unpack
 from .planes import Layout, Texture
 from .shape import decode_shape
 from .side import decode_side
+from .synthesis import rebuild
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +59,6 @@ class Decoded:
         return decompose(self.pixels, self.labels, self.settings, self._side)
 
 
-def rebuild(texture: Texture, header: Header, empty: Decomposition) -> tuple[Array, Decomposition | None]:
-    """The pixels of the planes as far as they are coded, and the coefficients if they are the pixels' own."""
-
-    def each_channel() -> Iterator[Decomposition]:
-        for channel in range(header.channels):
-            into = empty.map(lambda band: np.empty_like(band.values))
-            quantiser.reconstruct(texture.planes, texture.layout, header, channel, into)
-            yield into
-
-    if header.means is not None:
-        return channels.join(each_channel(), empty.labels, header), None
-    coefficients = channels.join_coefficients(list(each_channel()))
-    return waverec2(coefficients), coefficients
-
-
 def decode(data: bytes) -> Decoded:
     """Decode a file from `encode`, or a prefix of one.
 
@@ -90,14 +75,14 @@ def decode(data: bytes) -> Decoded:
     empty = empty_decomposition(labels, channels.channel_settings(header), side=side)
     layout, stream = Layout(empty, header.channels), rangecoder.reader(texture_bytes)
     texture = Texture(layout, layout.planes(empty), header.planes, quantiser.priorities(layout, header))
-    exact_shape = True
+    exact_shape, corrections = True, None
     if header.coder == "joint":
         coder = joint.Coder(stream, texture, np.zeros_like(labels))
         labels, exact_shape = coder.run(0), coder.shape_is_exact
         empty = empty_decomposition(labels, empty.settings)
     else:
-        code_texture(stream, texture, header)
-    pixels, coefficients = rebuild(texture, header, empty)
+        corrections = code_texture(stream, texture, header)
+    pixels, coefficients = rebuild(quantiser.Dequantiser(texture, header, corrections), header, empty)
     complete = not rangecoder.ended(stream)
     return Decoded(
         pixels,

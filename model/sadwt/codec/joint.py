@@ -51,6 +51,14 @@ class _Shape(NamedTuple):
 
 
 @kernel
+def _code_kind(stream: Stream, table: Array, value: int, around: int, kind: int) -> int:
+    """Code what a node's descendants are, given the node's own `value` and the known pixels `around` it."""
+    mixed = flag(stream, table, value * _NEIGHBOURHOODS + around, wide(kind == _MIXED))
+    inside = flag(stream, table, _LEVEL_CONTEXT - value, wide(kind == _INSIDE)) if mixed == 0 else END
+    return _MIXED if mixed == 1 else _UNKNOWN if inside == END else _OUTSIDE + inside
+
+
+@kernel
 def _code_nodes(stream: Stream, shape: _Shape, nodes: Array, spacing: int, fertile: Array) -> None:
     """Settle `nodes`, whose pixels are `spacing` apart. Past the stream's end, only uniform trees are."""
     rows, stride = shape.frame.shape
@@ -58,27 +66,21 @@ def _code_nodes(stream: Stream, shape: _Shape, nodes: Array, spacing: int, ferti
         node = nodes[i]
         value = kind = _MIXED if shape.parents[node] < 0 else shape.kinds[shape.parents[node]]
         y, x = divmod(shape.position[node], stride)
-        if not shape.exists[node]:
-            value = kind = _OUTSIDE
-        elif kind == _MIXED:
+        if kind == _MIXED:
             around = 0
             for v in range(y - spacing, y + 2 * spacing, spacing):
                 for u in range(x - spacing, x + 2 * spacing, spacing):
                     if 0 <= v < rows and 0 <= u < stride:
                         around += 9 * (shape.frame[v, u] == _INSIDE) + (shape.frame[v, u] == _OUTSIDE)
-            value = _OUTSIDE + flag(stream, shape.table, around, shape.truth[node])
+            # A node past the frame's edge has no pixel, but its descendants may have.
+            inside = flag(stream, shape.table, around, wide(shape.truth[node])) if shape.exists[node] else 0
+            value = _UNKNOWN if inside == END else _OUTSIDE + inside
+            if fertile[i]:
+                kind = _code_kind(stream, shape.table, value, around, shape.true_kinds[node])
+        if not shape.exists[node]:
+            value = _OUTSIDE
+        if not fertile[i]:
             kind = _OUTSIDE
-            if fertile[i] and value != _UNKNOWN:
-                mixed = flag(
-                    stream, shape.table, value * _NEIGHBOURHOODS + around, shape.true_kinds[node] == _MIXED
-                )
-                if mixed == 0:
-                    inside = shape.true_kinds[node] == _INSIDE
-                    kind += flag(stream, shape.table, _LEVEL_CONTEXT - value, inside)
-                else:
-                    kind = _MIXED if mixed == 1 else _UNKNOWN
-            elif fertile[i]:
-                kind = _UNKNOWN
         shape.values[node], shape.kinds[node] = value, kind
         if shape.exists[node]:
             shape.frame[y, x] = value
@@ -154,18 +156,17 @@ class Coder:
         layout = texture.layout
         self.trees = found = MaskTrees(mask, layout.levels)
         kinds = np.where(found.all_outside, _OUTSIDE, np.where(found.all_inside, _INSIDE, _MIXED))
-        flat = (
-            found.nodes.view(np.uint8),
-            kinds.astype(np.uint8),
-            found.parents,
-            found.position,
-            found.exists,
-        )
-        values, known_kinds, frame = np.zeros((3, layout.area), np.uint8)
-        table = rangecoder.even_odds(_LEVEL_CONTEXT + 1)
         self.shape = _Shape(
-            *(array.ravel() for array in flat), values, known_kinds, frame.reshape(kinds.shape), table
-        )  # type: ignore[call-arg]
+            truth=found.nodes.view(np.uint8).ravel(),
+            true_kinds=kinds.astype(np.uint8).ravel(),
+            parents=found.parents.ravel(),
+            position=found.position.ravel(),
+            exists=found.exists.ravel(),
+            values=np.zeros(layout.area, np.uint8),
+            kinds=np.zeros(layout.area, np.uint8),
+            frame=np.zeros(kinds.shape, np.uint8),
+            table=rangecoder.even_odds(_LEVEL_CONTEXT + 1),
+        )
         self.children = np.full(layout.area, -1)
         corners = np.arange(layout.area).reshape(kinds.shape)[::2, ::2].ravel()
         corners = corners[self.shape.parents[corners] >= 0]
@@ -204,8 +205,8 @@ class Coder:
         bases = layout.margin + layout.area * np.arange(layout.channels)[:, None]
         points = (bases + roots[shape.values[roots] == _INSIDE]).ravel()
         sets = 2 * (bases + roots[shape.kinds[roots] > _OUTSIDE]).ravel() + _DESCENDANTS
-        # A node enters the list of sets at most twice, and at most a quarter of the nodes have children.
         below = trees.fold(self.texture, forest.tops, np.maximum)
+        # A node enters the list of sets at most twice, and at most a quarter of the nodes have children.
         lengths = np.array([len(points), len(sets)])
         lists = _Lists(
             layout.array(np.int64), layout.array(np.int64), lengths, self.children, below, layout.margin

@@ -14,7 +14,7 @@ from ..gains import band_gains
 from .colour import channel_gains
 from .compiled import Array, bit_length, kernel, wide
 from .container import Header
-from .planes import EIGHTHS, MAX_PLANES, Layout, Place, Planes
+from .planes import EIGHTHS, MAX_PLANES, Layout, Place, Planes, Texture
 
 FINEST_STEP = -4  # as a power of two, in pixel steps: fine enough that the last plane gives exact pixels
 STEPS_A_PLANE = 4
@@ -73,20 +73,34 @@ def quantise(channels: Sequence[Decomposition], layout: Layout, header: Header) 
 
 
 @kernel
-def _reconstruct(planes: Planes, start: int, step: float, whole: bool, values: Array) -> None:
+def _dequantise(
+    planes: Planes, corrections: Array, start: int, step: float, whole: bool, values: Array
+) -> None:
     for y in range(values.shape[0]):
         at = start + y * planes.stride
         bits, sign, unknown = planes.bits[at:], planes.sign[at:], planes.unknown[at:]
         for x in range(values.shape[1]):
             missing = min(unknown[x], MAX_PLANES)
             known = bits[x] >> missing + 1
-            magnitude = (known + (_FIRST_POINT if known == 1 else _LATER_POINT)) * (1 << missing)
-            values[y, x] = sign[x] * (np.floor(magnitude) if whole else magnitude * step)
+            magnitude = (known + (_FIRST_POINT if known == 1 else _LATER_POINT)) * np.int32(1 << missing)
+            value = sign[x] * (np.floor(magnitude) if whole else magnitude)
+            if corrections is not None:
+                value += corrections[at + x]
+            values[y, x] = np.rint(value) if whole else value * step
 
 
-def reconstruct(planes: Planes, layout: Layout, header: Header, channel: int, into: Decomposition) -> None:
-    """Fill the bands of `into` with one channel, as far as it has been coded."""
-    scales = _scales(header)
-    for band in into:
-        start = layout.start(layout.place(channel, band.level, band.name))
-        _reconstruct(planes, start, 1 / scales[band.key], header.settings.integer, band.values)
+class Dequantiser:
+    """The coefficients that planes stand for, as far as they are coded, plus any `corrections` (in steps)."""
+
+    def __init__(self, texture: Texture, header: Header, corrections: Array = None):
+        self.texture, self.corrections = texture, corrections
+        self.scales, self.whole = _scales(header), header.settings.integer
+
+    def fill(self, values: Array, channel: int, level: int, name: str, top: int = 0, left: int = 0) -> None:
+        """Fill `values` with a band's coefficients from row `top` and column `left`."""
+        layout = self.texture.layout
+        place = layout.place(channel, level, name)
+        start = layout.start(place) + top * layout.stride + left
+        _dequantise(
+            self.texture.planes, self.corrections, start, 1 / self.scales[place.key], self.whole, values
+        )
