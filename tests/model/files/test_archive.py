@@ -4,7 +4,6 @@ import io
 import json
 import tracemalloc
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,12 +46,15 @@ def test_files_of_version_1_still_open(case):
     assert restores(load(Path(__file__).parent / "stored" / f"v1-{case}.npz"))
 
 
-def test_side_information(tmp_path):
-    side = {"tree": np.arange(5, dtype=np.uint8)}
-    save(tmp_path / "a.npz", replace(sadwt.wavedec2(PIXELS), side=side))
-    assert {name: array.tolist() for name, array in load(tmp_path / "a.npz").side.items()} == {
-        "tree": [0, 1, 2, 3, 4]
-    }
+@pytest.mark.parametrize(
+    "transform", [{"directions": "blocks"}, {"directions": "segments", "partition": X // 5}]
+)
+def test_side_information(tmp_path, transform):
+    before = sadwt.wavedec2(PIXELS, labels=LABELS, **transform)
+    save(tmp_path / "a.npz", before)
+    after = load(tmp_path / "a.npz")
+    assert after.side.keys() == before.side.keys() != set()
+    assert restores(after)
 
 
 @pytest.fixture
