@@ -23,6 +23,8 @@ _BAND_SERIES = (
     ("rms", "rms", {"marker": "o", "color": "C0"}),
     ("predicted_rms", "predicted rms", {"marker": "o", "markersize": 11, "color": "C0", "fillstyle": "none"}),
 )
+# One for each rounding. Half up and half even all but coincide, and both must show.
+_LINES = ("s-", "o-", "x:")
 # The longest side of an error map, in samples. Larger ones show every n-th.
 _MAP_SIDE = 600
 
@@ -82,12 +84,12 @@ def sweep(rows: Rows, chosen: Mapping[str, Any], figure: "Figure") -> None:
             points = sorted(
                 (row[key], row["rms"]) for row in line if isinstance(row[key], int) and row["rms"]
             )
-            axes.plot(*np.reshape(points, (-1, 2)).T, "o-", color=f"C{colour}", markersize=4)
+            axes.plot(*np.reshape(points, (-1, 2)).T, _LINES[colour], color=f"C{colour}", markersize=5)
         log_scale(axes.yaxis)
         axes.locator_params(axis="x", integer=True)
         axes.set(xlabel=names[key], ylabel="rms error, pixel steps", title=f"{held} {names[other]}")
     for rounding in roundings:
         points = [(row["estimated_luts"], row["psnr_exact"]) for row in rows if row["rounding"] == rounding]
-        front.plot(*np.transpose(points), "o", markersize=4, label=rounding)
+        front.plot(*np.transpose(points), _LINES[roundings.index(rounding)][0], markersize=5, label=rounding)
     front.set(xlabel="estimated LUTs", ylabel="worst PSNR, exact inverse, dB", title="every setting")
     figure.legend(loc="outside upper center", ncols=len(roundings))

@@ -28,7 +28,9 @@ Array = Any
 _PASSES_TOGETHER = 4
 # Samples whose neighbours weigh less than this part of the pass's largest weight are left inside.
 _NEGLIGIBLE = 0.01
-_FIRST_TEMPERATURE = 0.05
+_FIRST_TEMPERATURE = 0.02
+# The first passes are cheap and decide much, so the search goes on from the best of several starts.
+_EARLY_PASSES = 5
 # The most levels that are searched: the work grows fourfold with each.
 DEPTH = 6
 
@@ -140,7 +142,7 @@ def _fresh(given: Floats, number: int, axis: int, spacing: int, half: int) -> tu
 def attack(settings: Settings, node: Node, band: str, sweeps: int = 8, seed: int = 0) -> Attack:
     """Search for the worst mask for a node's samples at the places of `band`.
 
-    The search tries each sample `sweeps` times at each stage. With 0, the mask is the whole frame. Levels
+    It makes `sweeps` starts, and tries each sample as often. With 0, the mask is the whole frame. Levels
     more than `DEPTH` before the node get single samples, which pass through them unchanged.
     """
     level = min(node.level, DEPTH) if sweeps else node.level
@@ -161,15 +163,28 @@ def _search(settings: Settings, node: Node, band: str, sweeps: int, seed: int) -
     passes = np.array(every[1 - node.pass_index :])
     filters = table[[node.operation] + [-1] * (len(passes) - 1)]
     size = (4 * half + 4) << node.level - 1
-    mask, weights = np.ones((size, size), bool), np.zeros((len(passes) + 1, size, size))
     y, x = ((2 * half + 2 + parity) << node.level - 1 for parity in places(settings)[band])
-    weights[0, y, x] = 1
-    for count in range(1, len(passes) + 1):
-        _reweigh(filters, passes[:count], mask, weights, count - 1, np.array([(0, size - 1)] * 2))
-        for temperature in np.linspace(_FIRST_TEMPERATURE, 0, sweeps):
-            newest = range(max(0, count - _PASSES_TOGETHER), count)
-            found = [_fresh(weights[p], p, passes[p, 0], passes[p, 1], half) for p in newest]
-            flips, near = (np.concatenate(part) for part in zip(*found, strict=True))
-            losses, order = temperature * near * rng.exponential(size=len(near)), rng.permutation(len(near))
-            _anneal(filters, passes[:count], mask, weights, flips[order], losses[order])
+
+    def deepen(mask: Array, weights: Floats, counts: range) -> tuple[Array, Floats]:
+        for count in counts:
+            _reweigh(filters, passes[:count], mask, weights, count - 1, np.array([(0, size - 1)] * 2))
+            for temperature in np.linspace(_FIRST_TEMPERATURE, 0, sweeps):
+                newest = range(max(0, count - _PASSES_TOGETHER), count)
+                found = [_fresh(weights[p], p, passes[p, 0], passes[p, 1], half) for p in newest]
+                flips, near = (np.concatenate(part) for part in zip(*found, strict=True))
+                losses, order = (
+                    temperature * near * rng.exponential(size=len(near)),
+                    rng.permutation(len(near)),
+                )
+                _anneal(filters, passes[:count], mask, weights, flips[order], losses[order])
+        return mask, weights
+
+    def start() -> tuple[Array, Floats]:
+        weights = np.zeros((len(passes) + 1, size, size))
+        weights[0, y, x] = 1
+        return deepen(np.ones((size, size), bool), weights, range(1, early + 1))
+
+    early = min(len(passes), _EARLY_PASSES)
+    best = max((start() for _ in range(max(1, sweeps))), key=lambda state: np.abs(state[1][early]).sum())
+    mask, weights = deepen(*best, range(early + 1, len(passes) + 1))
     return Attack(mask, weights[-1]) if settings.order == "columns" else Attack(mask.T, weights[-1].T)

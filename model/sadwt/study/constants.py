@@ -17,7 +17,7 @@ from .cost import adders
 from .subjects import Subject
 
 # The search's constants have this many fraction bits.
-BITS = 20
+BITS = 22
 _NUDGE = 1e-6
 # A constant's choices: for each precision, this many steps to either side, up to a distance.
 _STEPS, _FARTHEST = 10, 0.08

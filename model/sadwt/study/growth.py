@@ -184,7 +184,7 @@ def _draw_nodes(rows: Sequence[Row], figure: "Figure") -> None:
 
 def _draw_inputs(worst: Sequence[Subject], figure: "Figure") -> None:
     for axes, subject in zip(figure.subplots(1, len(worst)), worst, strict=True):
-        middle = np.s_[tuple(slice(side * 3 // 10, side * 8 // 10) for side in subject.labels.shape)]
+        middle = np.s_[tuple(slice(side // 4, side * 5 // 6) for side in subject.labels.shape)]
         axes.imshow(
             np.where(subject.labels, subject.pixels, np.nan)[middle], cmap="gray", interpolation="none"
         )

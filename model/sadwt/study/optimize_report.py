@@ -165,7 +165,8 @@ def _draw_front(search: Search, tried: Sequence[Row], designs: Mapping[str, Row]
         axes.plot(
             *zip(*front, strict=True), ".-", color=colour, drawstyle="steps-post", label=f"{kind} front"
         )
-    for (name, row), style in zip(designs.items(), ("ks", "C1D", "C0*"), strict=False):
+    for name, row in designs.items():
+        style = {"default": "ks", "best uniform": "C1D", "optimised": "C0*"}[name]
         axes.plot(row["estimated_luts"], row[key], style, markersize=14 if "*" in style else 7, label=name)
     limit = budget.psnr or min(budget.max_error or 0.5, 0.5 if budget.exact else 1000)
     axes.axhline(limit, color="C3", linestyle="--", linewidth=1, label="budget")

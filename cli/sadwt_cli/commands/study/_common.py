@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sadwt.study.runner import Runner
     from sadwt.study.subjects import Subject
 
-_FILES = (".html", ".json", ".csv", ".toml")
+_FILES = (".html", ".json", ".csv")
 
 
 def add_images(parser: argparse.ArgumentParser, required: bool = True) -> None:

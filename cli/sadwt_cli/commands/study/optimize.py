@@ -1,7 +1,7 @@
 """Find the smallest fixed-point 9/7 core that meets an error budget on your pictures.
 
 The budget is measured through the exact inverse, as a standard decoder would see it. The result is a file
-for --config. The report is written beside it, under the same name.
+for --config. The report is written beside it, as FILE-search.html.
 """
 
 import argparse
@@ -53,7 +53,9 @@ def run(args: argparse.Namespace) -> Report:
         raise InputError(f"the output must be a file named NAME.toml, not {args.out}")
     margin = Budget.margin if args.margin is None else args.margin
     budget = Budget(psnr=args.psnr, max_error=args.max_error, exact=args.exact, margin=margin)
-    settings, stem = _common.settings(args), _common.stem(args, "optimize")
+    options.check_folder(args.out.parent)
+    # Not FILE.json, which may be the manifest of a core of the same name.
+    settings, stem = _common.settings(args), args.out.with_name(f"{args.out.stem}-search")
     check_studied(settings)
     core = {key: value for key, value in options.chosen(args).items() if key in config.CORE_KEYS}
     if args.synth:
