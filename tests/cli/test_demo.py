@@ -73,7 +73,8 @@ def test_an_installed_copy_runs_the_demo_outside_the_checkout(tmp_path, source):
         run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=ROOT)
         requirement = f"sadwt[sim] @ {next(tmp_path.glob('*.whl')).as_uri()}"
     elif shutil.which("git") and (ROOT / ".git").exists():
-        requirement = f"sadwt[sim] @ git+{ROOT.as_uri()}"
+        # An older pip refuses a URL without a host here.
+        requirement = f"sadwt[sim] @ git+{ROOT.as_uri().replace('//', '//localhost', 1)}"
     else:
         pytest.skip("this is no git checkout")
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)

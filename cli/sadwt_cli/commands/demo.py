@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> Report:
         def progress(message: str, step: str = f"[{number}/{len(cores)}] {core.settings.wavelet}") -> None:
             note(f"{step}: {message}")
 
-        progress(f"generating {core.name}.v")
+        progress(f"writing {core.name}.v")
         written += write_bundle(core, args.out)
         results[core.name] = cosimulate(core, Frame(pixels, mask), engine="cocotb", progress=progress)
         lines.append(f"{core.settings.wavelet}  {results[core.name]}")
