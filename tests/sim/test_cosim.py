@@ -1,8 +1,11 @@
 """What `cosimulate` accepts and refuses, and `sadwt cosim`."""
 
+import re
+
 import numpy as np
 import pytest
 from tests.sim.cores import CORES, passes
+from tests.support import ROOT
 
 import sadwt
 from sadwt_sim import Fault, Frame, Stalls, ToolError, cosimulate
@@ -145,3 +148,10 @@ def test_a_missing_compiler_is_named(cli, files, monkeypatch, tmp_path):
     outcome = cli("cosim", *files)
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert "install g++" in outcome.err
+
+
+def test_the_manual_s_example_runs():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "cosim.md").read_text(), re.DOTALL)
+    names = {}
+    exec(example, names)
+    assert names["result"].frames == 3

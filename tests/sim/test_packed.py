@@ -1,9 +1,9 @@
 """The packed output when its queues are full."""
 
 import numpy as np
+from tests.sim.cores import passes, small
 
 from sadwt_sim import Frame, Stalls
-from tests.sim.cores import passes, small
 
 
 def test_a_frame_may_end_as_a_queue_fills():
