@@ -2,7 +2,7 @@
 
 The weights are part of the file format: replacing model/sadwt/codec/network.npz needs a new format version.
 The pictures are those that scikit-image and Matplotlib install, turned, scaled, recoloured and recompressed
-at random, inside random shapes. None is used in any measurement of the codec.
+at random, inside random shapes. None is used to measure the codec.
 """
 
 import io

@@ -8,7 +8,7 @@ from tests.model.codec.samples import COLOUR, DEEP, FIXED, GREY, LABELS, MASK, X
 
 import sadwt
 from sadwt import InputError
-from sadwt.codec import CODERS, decode, encode, encode_decomposition
+from sadwt.codec import CODERS, decode, encode, encode_decomposition, synthesis
 
 MODES = [{"coder": coder} for coder in CODERS] + [{"effort": 1}]
 every_mode = pytest.mark.parametrize("mode", MODES, ids=[*CODERS, "learned"])
@@ -206,7 +206,8 @@ def test_refusals(arguments, message):
 @pytest.mark.parametrize("corner", [(0, 0), (9, 17), (24, 31), (44, 60)])
 def test_the_fast_inverse_equals_the_model(monkeypatch, corner, phases):
     mask = (MASK | (corner[1] == X)) & (corner[0] <= Y) & (corner[1] <= X)
-    data = encode(COLOUR, mask, size=250, levels=3, phases=phases).data
+    data = encode(COLOUR, mask, size=700, levels=3, phases=phases).data
+    monkeypatch.setattr(synthesis, "STRIP", 8)
     fast = decode(data).pixels
     monkeypatch.setattr(sadwt.Settings, "model_only", "a reason to use waverec2")
     assert fast.any()
