@@ -1,10 +1,10 @@
 import re
 
 import pytest
+from tests.support import ROOT
 
 from sadwt import Settings
 from sadwt_hdl import CoreConfig, manifest
-from tests.support import ROOT
 
 
 def page(name):
