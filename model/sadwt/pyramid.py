@@ -77,8 +77,13 @@ def band_labels(labels: Array, settings: Settings) -> Iterator[dict[str, Array]]
         labels = bands["LL"]
 
 
-def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, settings: Settings) -> Array:
-    """One channel from its last LL and each level's details, finest first: rounded, but not clamped."""
+def synthesise(
+    low: Array, details: list[dict[str, Array]], labels: Array, settings: Settings, *, rounded: bool = True
+) -> Array:
+    """One channel from its last LL and each level's details, finest first, not clamped.
+
+    Unless `rounded` to pixels, it keeps the fraction bits of level 1.
+    """
     dtype, ops = sample_type(settings, True), arithmetic(settings, True)
     shapes = [labels, *(bands["LL"] for bands in band_labels(labels, settings))]
     for level in range(settings.levels, 0, -1):
@@ -90,7 +95,7 @@ def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, setti
             low = low[phase[0] :, phase[1] :]
         else:
             low = restore_level(bands, labels, ops, settings.axes(True), phase)
-        low, gain = carry(low, settings, level, level - 1)
+        low, gain = carry(low, settings, level, level - 1) if rounded or level > 1 else (low, 1)
         if gain != 1:
             low = low * gain
     return low

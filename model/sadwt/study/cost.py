@@ -28,7 +28,7 @@ class Parts(NamedTuple):
 
 
 # LUTs for each part: the least-squares fit that `python -m tests.benchmarks.cost` prints.
-LUTS = Parts(adder_bits=1.0, operand_bits=3.0, constant_bits=1.0, tie_bits=1.0, levels=300, core=200)
+LUTS = Parts(adder_bits=1.19, operand_bits=0.0, constant_bits=0.54, tie_bits=0.18, levels=534, core=313)
 
 
 def constants_of(settings: Settings) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..arithmetic import arithmetic
+from ..arithmetic import arithmetic, level_rounder
 from ..decomposition import DETAILS
 from ..errors import InputError
 from ..fixedpoint import FixedPoint
@@ -57,8 +57,8 @@ class Errors(NamedTuple):
         return 20 * math.log10(peak / self.rms) if self.squares else math.inf
 
 
-# Errors by name. "exact", "rounded" and "fixed" are round trips: through the exact inverse, the same rounded
-# and clamped to pixels, and the fixed-point inverse. "HL1" is a band, and "HL1 boundary" part of it.
+# Errors by name. "exact" is the round trip through the exact inverse, and "rounded" the same as pixels.
+# "unrounded" and "fixed" are those of the fixed inverse. "HL1" is a band, and "HL1 boundary" part of it.
 Measured = dict[str, Errors]
 
 
@@ -110,7 +110,11 @@ def measure(
             restored = synthesise(scaled, labels, exact)
             trips = {"exact": restored, "rounded": np.floor(restored + 0.5).clip(pixel.low, pixel.high)}
             if fixed:
-                trips["fixed"] = synthesise(raw, labels, chosen).clip(pixel.low, pixel.high).astype(float)
+                restored = synthesise(raw, labels, chosen)
+                trips["unrounded"] = restored * 2.0 ** -chosen.frac_bits(1)
+                trips["fixed"] = (
+                    level_rounder(chosen, 1, 0)(restored).clip(pixel.low, pixel.high).astype(float)
+                )
             found = {name: Errors.of(picture - channel, count) for name, picture in trips.items()}
             for (level, name), values in truth.items():
                 (samples, boundary), errors = places[level, name], scaled[level, name] - values

@@ -19,7 +19,7 @@ from ..settings import Settings
 from .bands import factors
 from .constants import BITS, Constants, cheap_constants, rated, sensitivity
 from .cost import estimated_luts, fraction_bits
-from .measure import Measured, check_studied, sweep
+from .measure import Errors, Measured, check_studied, sweep
 from .noise import rounding_mse
 from .runner import Runner
 from .subjects import Subject
@@ -32,6 +32,8 @@ _HOPE = 1.2
 # The front spans errors from this many times less than the budget's to this many times more.
 _SPAN = 16
 _GUARD_SIZE = 384
+# More and larger pictures have a higher peak error: about this many times the rms.
+_TAIL = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,8 @@ class Budget:
     exact
         Every pixel comes back exactly after rounding, and from the fixed-point inverse too.
     margin
-        The dB that are kept in hand, for pictures that the search does not see.
+        The dB that are kept in hand, for pictures that the search does not see. Unless it is 0, a
+        picture's largest error also counts as at least six times its rms.
     """
 
     psnr: float | None = None
@@ -77,14 +80,18 @@ class Budget:
     def used(self, measured: Measured, peak: int) -> float:
         """The share of the allowed error that a picture takes: up to 1 meets the budget."""
         exact, rounded, spare = measured["exact"], measured["rounded"], 10 ** (self.margin / 20)
+
+        def largest(errors: Errors) -> float:
+            return max(errors.peak, _TAIL * errors.rms if self.margin else 0)
+
         shares = []
         if self.psnr:
             shares.append(max(exact.rms, rounded.rms) * spare / peak * 10 ** (self.psnr / 20))
         if self.max_error:
             # Rounding keeps an error of less than n + 1/2 within n.
-            shares.append(exact.peak * spare / min(self.max_error, math.floor(self.max_error) + 0.499))
+            shares.append(largest(exact) * spare / min(self.max_error, math.floor(self.max_error) + 0.499))
         if self.exact:
-            shares += [exact.peak * spare / 0.499, 1.01 * (measured["fixed"].peak > 0)]
+            shares += [largest(errors) * spare / 0.499 for errors in (exact, measured["unrounded"])]
         return max(shares)
 
 

@@ -71,6 +71,12 @@ def test_an_exact_design_restores_the_picture_through_both_inverses():
     assert not errors(astronaut(), search.best.fixed, 2, waverec2).any()
 
 
+def test_an_exact_design_also_restores_a_much_larger_picture():
+    fixed, unseen = optimize([camera(64)], fixed_97(5), Budget(exact=True)).best.fixed, astronaut(340)
+    assert np.abs(errors(unseen, fixed, 5)).max() < 0.5
+    assert not errors(unseen, fixed, 5, waverec2).any()
+
+
 def test_an_impossible_budget_is_reported():
     search = optimize([camera(32)], fixed_97(1), Budget(psnr=400), guard=False)
     assert search.best is None
