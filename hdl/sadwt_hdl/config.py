@@ -123,5 +123,7 @@ def _check_name(name: object) -> None:
         raise InputError(f"the name {name!r} is no Verilog identifier: it is a reserved word")
     if re.fullmatch(r"aclk|aresetn|error|cfg_(width|height|phase|threshold)|[sm]_axis_\w+_t[a-z]+", name):
         raise InputError(f"the name {name!r} is taken by one of the core's ports")
+    if name == "TOP":
+        raise InputError("the name 'TOP' is reserved by Verilator")
     if len(name) > MAX_NAME:
         raise InputError(f"the name has {len(name)} characters, and the most is {MAX_NAME}")

@@ -16,6 +16,7 @@ from sadwt_hdl import CoreConfig, verilog
         ({"name": "module"}, "reserved word"),
         ({"name": "logic"}, "reserved word"),
         ({"name": "error"}, "one of the core's ports"),
+        ({"name": "TOP"}, "reserved by Verilator"),
         ({"name": "n" * 65}, "the most is 64"),
         ({"lanes": 3}, "lanes must be one of 1, 2, 4, 8, 16"),
         ({"lanes": True}, "lanes must be a whole number"),
