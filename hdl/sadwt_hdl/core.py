@@ -14,6 +14,7 @@ from sadwt.plan import accepted_word, lane_bits
 from .axis import Port, Transmitter
 from .beats import Format, copy_side
 from .config import CoreConfig
+from .flow import Skid
 from .frames import FrameHalver, FrameSampler, cfg_ports
 from .level import Level
 from .loopback import Bridge, bridge_depths, inverse_format
@@ -90,8 +91,10 @@ class Core(wiring.Component):
     def latency(self) -> int:
         """The clocks along the longest path from an input to an output, beside the levels' lines."""
         levels = sum(level.latency for level in self.forward + self.inverse)
+        levels += len(self.inverse) * Merge.latency
         packer = Packer.latency if self.config.output == "packed" else 0
-        return FrameSampler.latency + Receiver.latency + levels + bool(self.bridges) * Bridge.latency + packer
+        entry = FrameSampler.latency + Receiver.latency + (not self.forward) * Skid.latency
+        return entry + levels + bool(self.bridges) * Bridge.latency + packer
 
     def _bind(self, m: Module, name: str, axis: Any) -> None:
         """Join a block's `axis` to the flat ports of a stream."""
@@ -109,7 +112,8 @@ class Core(wiring.Component):
         for index, (name, port) in enumerate(inputs.items()):
             fmt, has_deeper = self._formats[index], index + 1 < len(inputs)
             word = Word.of_bits(port.value_bits, port.signed, port.frac_bits)
-            m.submodules[name] = receiver = Receiver(fmt, port, word, previews=has_deeper)
+            receiver = Receiver(fmt, port, word, previews=has_deeper, lockstep=not self.forward)
+            m.submodules[name] = receiver
             self._bind(m, name, receiver.axis)
             if has_deeper:
                 m.submodules[f"frames{index + 1}"] = halver = FrameHalver(fmt, self._formats[index + 1])
@@ -122,6 +126,12 @@ class Core(wiring.Component):
         m.d.comb += sampler.sample.eq(receivers[0].starts)
         m.d.sync += self.error.eq(Cat(receiver.error for receiver in receivers).any())
         return receivers
+
+    def _decouple(self, m: Module, level: int, receiver: Receiver) -> tuple[Any, Word]:
+        """A receiver's beats, behind a register that keeps the merge's handshake off its many enables."""
+        m.submodules[f"skid{level}"] = skid = Skid(receiver.o.payload.shape())
+        wiring.connect(m, receiver.o, skid.i)
+        return skid.o, receiver.word
 
     def _transmit(self, m: Module, name: str, source: Any) -> None:
         m.submodules[name] = transmitter = Transmitter(self.streams[name], source.payload.shape())
@@ -158,7 +168,7 @@ class Core(wiring.Component):
         m = Module()
         receivers = self._receive(m)
         if not self.forward:
-            self._synthesise(m, [(receiver.o, receiver.word) for receiver in receivers])
+            self._synthesise(m, [self._decouple(m, *each) for each in enumerate(receivers, 1)])
             return m
         self._analyse(m, receivers[0].o)
         if self.bridges:

@@ -97,3 +97,29 @@ class Fork(wiring.Component):
                 Mux(self.i.ready, self.i.valid & wanted, branch.valid & ~branch.ready)
             )
         return m
+
+
+class Skid(wiring.Component):
+    """A register with a spare place behind it, so that `i.ready` is a register too."""
+
+    latency = 1
+
+    def __init__(self, layout: Any):
+        signature = stream.Signature(layout)
+        super().__init__({"i": In(signature), "o": Out(signature)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        spare, held = (Signal.like(self.i.payload, name=name, reset_less=True) for name in ("spare", "held"))
+        # After reset's first clock this is the inverse of `i.ready`: each has half of a large fan-out.
+        full = Signal()
+        free = ~self.o.valid | self.o.ready
+        offered = (self.i.valid & self.i.ready) | full
+        with m.If(self.i.ready):
+            m.d.sync += spare.eq(self.i.payload)
+        with m.If(free):
+            m.d.sync += held.eq(Mux(full, spare, self.i.payload))
+        m.d.sync += [full.eq(offered & ~free), self.i.ready.eq(free | ~offered)]
+        m.d.sync += self.o.valid.eq(offered | ~free)
+        m.d.comb += self.o.payload.eq(held)
+        return m

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -77,20 +77,20 @@ class FrameHalver(wiring.Component):
         m = Module()
         fmt = self._fmt
         m.submodules.branches = fork = Fork(frame_layout(fmt), 2)
-        m.submodules.halved = halved = Fork(self.deeper.payload.shape())
         wiring.connect(m, wiring.flipped(self.i), fork.i)
         wiring.connect(m, fork.o[0], wiring.flipped(self.o))
-        wiring.connect(m, halved.o[0], wiring.flipped(self.deeper))
         frame = fork.o[1].payload
         phase_y, phase_x = fmt.phase_of(frame)
         empty = (phase_x & (frame.last_x == 0)) | (phase_y & (frame.last_y == 0))
         fields = {"last_x": (frame.last_x - phase_x)[1:], "last_y": (frame.last_y - phase_y)[1:]}
         fields |= {"phases": frame.phases[2:]} if fmt.phase_bits else {}
-        m.d.comb += [
-            *copy_side(halved.i.payload, frame, **fields),
-            halved.wanted.eq(frame.bad | ~empty),
-            # Waiting for an empty register keeps the next level's handshake out of this one's.
-            halved.i.valid.eq(fork.o[1].valid & ~self.deeper.valid),
-            fork.o[1].ready.eq(~self.deeper.valid),
-        ]
+        # Waiting for an empty register keeps the next level's handshake out of this one's.
+        vacant = ~self.deeper.valid
+        halved = Signal.like(self.deeper.payload, reset_less=True)
+        with m.If(vacant):
+            m.d.sync += copy_side(halved, frame, **fields)
+        m.d.sync += self.deeper.valid.eq(
+            Mux(vacant, fork.o[1].valid & (frame.bad | ~empty), ~self.deeper.ready)
+        )
+        m.d.comb += [self.deeper.payload.eq(halved), fork.o[1].ready.eq(vacant)]
         return m

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from .beats import PLACE, Format, copy_side
 from .flow import Fork, Queue
 from .level import Level
+from .lowband import Merge
 from .pipeline import Delay, register
 
 
@@ -34,7 +35,7 @@ def bridge_depths(forward: Sequence[Level], inverse: Sequence[Level]) -> list[in
         clocks += 2 * Bridge.latency
         depths.insert(0, min(rows, 2 * there.fmt.height) * there.fmt.beats + clocks)
         wait = 2 * (there.lines + back.lines + wait)
-        clocks += there.latency + back.latency
+        clocks += there.latency + Merge.latency + back.latency
     return depths
 
 

@@ -1,4 +1,4 @@
-"""How the LL band passes between a level and the next deeper one. Both blocks are wires and multiplexers."""
+"""How the LL band passes between a level and the next deeper one."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from sadwt.fixedpoint import Word
 from sadwt.wavelets import EVEN
 
 from .beats import PLACE, Format, convert, copy_side
+from .flow import Skid
 from .level import Level
 
 
@@ -50,8 +51,11 @@ class Decimate(wiring.Component):
 class Merge(wiring.Component):
     """Gives an inverse `level` its in-place array: the beats of `i`, with the `deeper` level's samples as LL.
 
-    Without a deeper level there is no `low`, and the LL samples of `i` are used.
+    Without a deeper level there is no `low`, and the LL samples of `i` are used. A `Skid` keeps the joining
+    of the two handshakes out of the level's sequencer.
     """
+
+    latency = Skid.latency
 
     def __init__(self, fmt: Format, word: Word, level: Level, deeper: Level | None):
         self._fmt, self._word, self._level, self._deeper = fmt, word, level, deeper
@@ -62,16 +66,19 @@ class Merge(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         fmt, target, side = self._fmt, self._level.plan.source, self.i.payload.side
+        m.submodules.skid = skid = Skid(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        merged = skid.i
         complete: Any = 1
         if self._deeper:
             complete = ~side.low | self.low.valid
-            m.d.comb += self.low.ready.eq(self.o.ready & self.i.valid & side.low)
-        m.d.comb += [self.o.valid.eq(self.i.valid & complete), self.i.ready.eq(self.o.ready & complete)]
-        m.d.comb += copy_side(self.o.payload.side, side)
+            m.d.comb += self.low.ready.eq(merged.ready & self.i.valid & side.low)
+        m.d.comb += [merged.valid.eq(self.i.valid & complete), self.i.ready.eq(merged.ready & complete)]
+        m.d.comb += copy_side(merged.payload.side, side)
         for lane, sample in enumerate(self.i.payload.samples):
             value = convert(sample, self._word, target)
             if self._deeper and EVEN in fmt.parities(lane):
                 low = convert(self.low.payload.samples[lane // 2], self._deeper.word, target)
                 value = Mux(fmt.is_low(side, lane), Mux(fmt.inside(side, lane), low, 0), value)
-            m.d.comb += self.o.payload.samples[lane].eq(value)
+            m.d.comb += merged.payload.samples[lane].eq(value)
         return m

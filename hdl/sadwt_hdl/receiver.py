@@ -22,13 +22,17 @@ class Receiver(wiring.Component):
     beat outside any frame, are dropped and raise `error` too.
 
     `starts` pulses as a frame's first beat is transferred. That beat waits here until `frame` is valid. With
-    `previews`, the samples at LL positions are not checked.
+    `previews`, the samples at LL positions are not checked. With `lockstep`, nothing moves unless `o.ready`
+    is high, even while `o` is empty: the enables are faster, and `o.ready` must not wait for `o.valid`.
     """
 
     latency = 2
 
-    def __init__(self, fmt: Format, port: Port, word: Word, *, previews: bool = False):
-        self._fmt, self._port, self.word, self._previews = fmt, port, word, previews
+    def __init__(
+        self, fmt: Format, port: Port, word: Word, *, previews: bool = False, lockstep: bool = False
+    ):
+        self._fmt, self._port, self.word = fmt, port, word
+        self._previews, self._lockstep = previews, lockstep
         super().__init__(
             {
                 "axis": In(port.signature),
@@ -88,7 +92,7 @@ class Receiver(wiring.Component):
         step = Signal()
         side = self._scan(m, idle, step)
         m.d.comb += [
-            free.eq(~self.o.valid | self.o.ready),
+            free.eq(self.o.ready if self._lockstep else ~self.o.valid | self.o.ready),
             axis.tready.eq(free & ~waiting),
             self.starts.eq(axis.tvalid & axis.tready & axis.tuser[0]),
             step.eq(free & ~idle & (arrived | padding)),

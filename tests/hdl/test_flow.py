@@ -5,7 +5,7 @@ import random
 import pytest
 from tests.hdl.blocks import collisions, simulate, watching_rams
 
-from sadwt_hdl.flow import Fork, Queue
+from sadwt_hdl.flow import Fork, Queue, Skid
 
 BITS = 10
 
@@ -94,3 +94,29 @@ def test_a_fork_gives_each_branch_the_beats_that_it_wants(branches, pause):
         assert [beat for _, beat in beats] == due
         if not pause:
             assert [clock for clock, _ in beats] == [sent[0] + beat + Fork.latency for beat in due]
+
+
+@pytest.mark.parametrize("pause", [0, 0.4])
+def test_a_skid_passes_every_beat_and_its_ready_ignores_this_clocks_stall(pause):
+    rng, block, beats = random.Random(0), Skid(BITS), 150
+
+    async def bench(ctx):
+        sent, seen, valid = [], [], False
+        for clock in range(600):
+            before = ctx.get(block.i.ready)
+            valid = valid or (len(sent) < beats and rng.random() >= pause)
+            ctx.set(block.i.valid, valid)
+            ctx.set(block.i.payload, len(sent) if valid else rng.getrandbits(BITS))
+            ctx.set(block.o.ready, ready := rng.random() >= pause)
+            assert ctx.get(block.i.ready) == before
+            seen += [(clock, ctx.get(block.o.payload))] * (ready and ctx.get(block.o.valid))
+            if valid and before:
+                sent.append(clock)
+                valid = False
+            await ctx.tick()
+        return sent, seen
+
+    sent, seen = simulate(block, bench)
+    assert [beat for _, beat in seen] == list(range(beats))
+    if not pause:
+        assert [clock for clock, _ in seen] == [sent[0] + beat + Skid.latency for beat in range(beats)]

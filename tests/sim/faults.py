@@ -17,7 +17,7 @@ from sadwt_hdl import packer
 from sadwt_hdl.adders import WeightedSum
 from sadwt_hdl.axis import Transmitter
 from sadwt_hdl.boundary import ColumnBoundary, RowBoundary
-from sadwt_hdl.flow import Fork, Queue
+from sadwt_hdl.flow import Fork, Queue, Skid
 from sadwt_hdl.frames import FrameSampler
 from sadwt_hdl.memory import LineMemory
 from sadwt_hdl.pipeline import Delay
@@ -114,6 +114,14 @@ FAULTS = {
     "sequencer-ignores-room": Planted(lambda: into(Sequencer, "room", lambda *_: 1), ("cosim", "sequencer")),
     "receiver-ignores-a-stall": Planted(
         lambda: into(Receiver, "o.ready", lambda *_: 1), ("cosim", "receiver")
+    ),
+    "input-taken-in-a-stall": Planted(
+        lambda: out_of(Receiver, "axis.tready", lambda bits, block: bits | ~block.o.ready),
+        ("cosim", "lockstep"),
+        core="inverse",
+    ),
+    "skid-overfills": Planted(
+        lambda: out_of(Skid, "i.ready", lambda *_: 1), ("cosim", "skid"), core="inverse"
     ),
     "error-never-rises": Planted(lambda: out_of(Receiver, "error", lambda *_: 0), ("cosim", "receiver")),
     "sign-not-extended": Planted(

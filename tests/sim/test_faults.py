@@ -24,6 +24,7 @@ def tiny(settings=None, **core):
 CORES = {
     "5/3": tiny(),
     "9/7": tiny(Settings(wavelet="9/7", levels=1, fixed=FixedPoint(coeff_bits=8, rounding="half-even"))),
+    "inverse": tiny(direction="inverse"),
     "loopback": tiny(direction="loopback", runtime_phase=True),
     "packed": tiny(output="packed"),
 }

@@ -6,7 +6,7 @@ from amaranth import Signal
 from sadwt_sim.proofs import PROOFS, prove
 from sadwt_sim.proofs.catalogue import ENGINES, Proof
 
-LONG = ("sequencer", "receiver")
+LONG = ("sequencer", "receiver", "lockstep")
 
 
 @pytest.mark.parametrize(

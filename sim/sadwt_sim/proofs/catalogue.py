@@ -31,7 +31,9 @@ PROOFS = {
     "lifting": Proof(lifting.reversible_steps, "k-induction", 7),
     "queue": Proof(flow.queue),
     "fork": Proof(flow.fork),
+    "skid": Proof(flow.skid),
     "transmitter": Proof(flow.transmitter),
     "sequencer": Proof(sequencing.sequencer),
     "receiver": Proof(receiving.receiver),
+    "lockstep": Proof(receiving.lockstep),
 }

@@ -5,7 +5,7 @@ from amaranth import Cat, Const, Signal
 from sadwt.fixedpoint import Word
 from sadwt_hdl.axis import Port, Transmitter
 from sadwt_hdl.beats import Format
-from sadwt_hdl.flow import Fork, Queue
+from sadwt_hdl.flow import Fork, Queue, Skid
 from sadwt_hdl.sequencer import Sequencer
 
 from .harness import Harness
@@ -47,6 +47,16 @@ def fork(h: Harness) -> None:
         never_for(h, f"branch{index}_offers_in_time", block.latency, (inside != 0) & ~output.valid)
     h.claim("takes_a_beat_unless_stalled", given.ready, when=~Cat(out.waits for out in outputs).any())
     h.cover("one_branch_waits", outputs[0].moves & outputs[1].waits & given.waits)
+
+
+def skid(h: Harness) -> None:
+    """A skid register gives every beat once and in order, and stalls only after it was stalled."""
+    block = h.add("skid", Skid(_PAYLOAD_BITS))
+    given, output = source(h, "input", block.i), sink(h, "output", Link.of(block.o))
+    inside = in_order(h, "skid", given.moves, given.payload, output, 2)
+    never_for(h, "offers_in_time", block.latency, (inside != 0) & ~output.valid)
+    h.claim("takes_a_beat_unless_full", given.ready, when=h.running(1) & (inside != 2))
+    h.cover("fills", (inside == 2) & output.moves)
 
 
 def transmitter(h: Harness) -> None:

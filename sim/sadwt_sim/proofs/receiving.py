@@ -45,6 +45,15 @@ def _pending(h: Harness, starts: Any, frame: Any, ends: Any) -> tuple[Any, Signa
 
 def receiver(h: Harness) -> None:
     """Any input gives whole frames of the declared size and no hang; a sound frame passes unchanged."""
+    _receiver(h, in_lockstep=False)
+
+
+def lockstep(h: Harness) -> None:
+    """An inverse core's receiver, which moves only while its output is ready, keeps the same promises."""
+    _receiver(h, in_lockstep=True)
+
+
+def _receiver(h: Harness, *, in_lockstep: bool) -> None:
     m, fmt, word = h.m, Format(width=_SIDE, height=_SIDE), Word.of_bits(2, False)
     port = Port(
         direction="input",
@@ -56,7 +65,8 @@ def receiver(h: Harness) -> None:
         frac_bits=0,
         label_bits=1,
     )
-    sampler, block = h.add("sampler", FrameSampler(fmt)), h.add("receiver", Receiver(fmt, port, word))
+    sampler = h.add("sampler", FrameSampler(fmt))
+    block = h.add("receiver", Receiver(fmt, port, word, lockstep=in_lockstep))
     wiring.connect(m, sampler.o, block.frame)
     m.d.comb += sampler.sample.eq(block.starts)
     axis, width, height = block.axis, sampler.cfg_width, sampler.cfg_height
@@ -108,7 +118,8 @@ def receiver(h: Harness) -> None:
     h.claim(
         "gives_sound_beats_and_fills_in_the_rest", Cat(beat.samples, beat.side.labels) == wanted, when=arrives
     )
-    never_for(h, "takes_input_or_gives_output", patience, ~given.ready & ~output.valid)
-    never_for(h, "finishes_each_frame", patience, (count > expecting) & ~output.valid)
+    dawdles = ~output.valid & output.ready if in_lockstep else ~output.valid
+    never_for(h, "takes_input_or_gives_output", patience, ~given.ready & dawdles)
+    never_for(h, "finishes_each_frame", patience, (count > expecting) & dawdles)
     h.cover("recovers", arrives & (wanted != 0) & erred & ~block.error)
     h.cover("fills_a_frame_in", arrives & block.error & (wanted == 0) & (at.y == 1) & ~output.ready)
