@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 
 from sadwt import InputError
+from sadwt.processes import watch
 
 Progress = Callable[[str], None]
 
@@ -71,26 +72,14 @@ class Toolchain:
 
         Name files relative to `folder`: a YoWASP tool has a private /tmp, so an absolute path can miss.
         """
-        said = []
-        with subprocess.Popen(
-            [*self.command(tool), *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-        ) as process:
-            try:
-                for line in process.stdout or ():
-                    said.append(line)
-                    if line.startswith("Preparing to run"):
-                        progress(f"compiling {tool} for this machine, once (Yosys takes a minute or two)")
-            except BaseException:
-                process.kill()
-                raise
-        if process.returncode:
-            raise ToolError(tool, process.returncode, "".join(said))
+
+        def heard(line: str) -> None:
+            if line.startswith("Preparing to run"):
+                progress(f"compiling {tool} for this machine, once (Yosys takes a minute or two)")
+
+        status, log = watch([*self.command(tool), *arguments], folder, heard=heard)
+        if status:
+            raise ToolError(tool, status, log)
 
 
 def _distribution(tool: str) -> metadata.Distribution:

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -15,6 +14,7 @@ import numpy as np
 
 from sadwt import InputError
 from sadwt.errors import one_of, whole_number
+from sadwt.processes import watch
 
 from . import cocotb_engine, native, toolchain
 from .design import verilog_of
@@ -169,30 +169,16 @@ def _run(
     total, told = sum(due.beats for act in job.acts for due in act.due), time.monotonic()
     # Settings meant for the user's own cocotb runs, such as a test filter, must not reach this one.
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")}
-    output = []
-    with subprocess.Popen(
-        command,
-        cwd=folder,
-        env=inherited | environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as simulator:
-        try:
-            for line in simulator.stdout or ():
-                if not line.startswith("delivered "):
-                    output.append(line)
-                elif time.monotonic() - told > _PROGRESS_SECONDS:
-                    told = time.monotonic()
-                    tell(f"simulating: {min(int(line.split()[1]) / max(total, 1), 1):.0%}")
-        except BaseException:
-            simulator.kill()
-            raise
+
+    def heard(line: str) -> None:
+        nonlocal told
+        if line.startswith("delivered ") and time.monotonic() - told > _PROGRESS_SECONDS:
+            told = time.monotonic()
+            tell(f"simulating: {min(int(line.split()[1]) / max(total, 1), 1):.0%}")
+
+    status, log = watch(command, folder, environment=inherited | environment, heard=heard)
     events = read_events(folder)
-    if simulator.returncode or not events or events[-1].kind != "finished":
-        raise toolchain.ToolError(
-            f"the simulator failed: {toolchain.cause(''.join(output), simulator.returncode)}"
-        )
+    if status or not events or events[-1].kind != "finished":
+        complaints = "\n".join(line for line in log.splitlines() if not line.startswith("delivered "))
+        raise toolchain.ToolError(f"the simulator failed: {toolchain.cause(complaints, status)}")
     return events

@@ -17,6 +17,7 @@ from typing import Any
 
 from sadwt.errors import one_of, whole_number
 from sadwt.files.atomic import write_bytes
+from sadwt.processes import watch
 
 from ..templates import render
 from ..toolchain import ToolError, cause
@@ -129,25 +130,11 @@ def _search(run: Callable[[str], tuple[str, str]], harness: Harness) -> dict[str
 
 def _task(command: list[str], environment: dict[str, str], folder: Path, task: str) -> tuple[str, str]:
     """SymbiYosys's status and log. Paths are relative, because a YoWASP tool has a /tmp of its own."""
-    with subprocess.Popen(
-        [*command, "-d", task, "job.sby", task],
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as process:
-        try:
-            log = process.communicate()[0]
-        except BaseException:
-            process.terminate()  # not killed, so that it stops its solvers
-            raise
+    status, log = watch([*command, "-d", task, "job.sby", task], folder, environment=environment)
     (folder / f"{task}.log").write_text(log, encoding="utf-8")
     done = re.search(r"DONE \((PASS|FAIL|UNKNOWN|TIMEOUT),", log)
     if not done:
-        raise ToolError(f"SymbiYosys failed: {cause(log, process.returncode)}")
+        raise ToolError(f"SymbiYosys failed: {cause(log, status)}")
     return done[1], log
 
 
