@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 from .extras import missing_extra
 from .report import Report, note
+from .termination import with_descendants
 
 SUCCESS, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 COMMANDS = Path(__file__).with_name("commands")
@@ -125,7 +126,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     as_json = "--json" in words
     try:
         args = parse(words)
-        with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+        with with_descendants(), contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
             report: Report = args.run(args)
     except KeyboardInterrupt:
         note("sadwt: interrupted")
