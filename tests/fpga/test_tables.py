@@ -56,3 +56,17 @@ def test_rewriting_the_page_leaves_no_earlier_figure():
     assert "123.4" in once
     assert "123.4" not in rewritten(once, {})
     assert rewritten(once, {}) == rewritten(page, {})
+
+
+def test_the_readme_repeats_the_measured_figures():
+    def rows(text):
+        lines = [line for line in text.splitlines() if line.startswith(("| 5/3", "| 9/7"))]
+        return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+    page = (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    measured = {title: cells for title, *cells in rows(page[: page.index("<!-- /speed -->")])}
+    headlines = rows((ROOT / "README.md").read_text(encoding="utf-8"))
+    assert headlines
+    for title, *shown, _ in headlines:
+        mhz, _, _, rate, luts, _, rams, *_ = measured[title.replace(", ", ", 5 levels, ", 1)]
+        assert shown == [f"{float(mhz):.0f}", rate, luts, rams]
