@@ -6,6 +6,7 @@ efforts. Times are CPU seconds on one core, each the best of several runs that t
 
 import argparse
 import io
+import resource
 import tracemalloc
 from functools import partial
 
@@ -124,15 +125,22 @@ def peak_megabytes(job):
     return peak / 1e6
 
 
+def milliseconds(job):
+    """The CPU time of the quickest of several runs, and the part of it that is not the kernel's."""
+    runs = []
+    for _ in range(RUNS):
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_utime
+        runs.append((seconds(job), resource.getrusage(resource.RUSAGE_SELF).ru_utime - before))
+    return 1000 * np.array(min(runs))
+
+
 def scale(_):
-    print("Grey at 1 bpp: encode ms, decode ms, encode MB, decode MB")
+    print("Grey at 1 bpp: encode ms, of which user; decode ms, of which user; encode MB, decode MB")
     frame, rows = luma(load("hd_aeroplane")[0]), []
     for pixels in (frame, np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")):
         jobs = [partial(encode, pixels, bpp=1)]
         jobs.append(partial(decode, jobs[0]().data))
-        rows.append(
-            [1000 * min(seconds(job) for _ in range(3)) for job in jobs] + list(map(peak_megabytes, jobs))
-        )
+        rows.append([*np.concatenate(list(map(milliseconds, jobs))), *map(peak_megabytes, jobs)])
         show(f"{pixels.shape[1]}x{pixels.shape[0]}", *rows[-1])
     show("ten times the pixels", *np.divide(rows[1], rows[0]))
 
