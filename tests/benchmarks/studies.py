@@ -1,6 +1,7 @@
-"""The figures of docs/studies.md: `python -m tests.benchmarks.studies noise|sweep|budget`.
+"""The figures of docs/studies.md: `python -m tests.benchmarks.studies [PART ...]`.
 
-Each needs the reference objects. `budget` synthesises three 5-level cores and simulates one.
+The parts are noise, sweep and budget; the default is all of them. Each needs the reference objects.
+`budget` synthesises three 5-level cores and simulates one.
 """
 
 import os
@@ -91,4 +92,9 @@ def budget():
 
 
 if __name__ == "__main__":
-    {"noise": noise, "sweep": sweep, "budget": budget}[sys.argv[1]]()
+    parts = {part.__name__: part for part in (noise, sweep, budget)}
+    if not OBJECTS.exists():
+        print("skipped: the reference data ../shared/data is absent")
+    else:
+        for name in sys.argv[1:] or parts:
+            parts[name]()
