@@ -39,7 +39,7 @@ SIGN_INPUTS = 8
 CLASSES = 32
 _GROWTH = 27  # sixteenths, from one plane to the next
 _SIGN_RATE = 90
-_AHEAD = 4  # rows to prefetch: the passes wait for memory more than they compute
+_AHEAD = 6  # rows to prefetch: the passes wait for memory more than they compute
 
 BAND = np.dtype(
     [
@@ -155,21 +155,49 @@ def _waiting(planes: Planes, band: Array, first: int, x: int) -> int:
 
 
 @inline
-def _code_active(coder: Coder, net: Network | None, band: Array, y: int, x: int, least: int) -> bool:
-    """Code those of LANES insignificant coefficients whose activity is at least `least`."""
-    _, planes, model = coder
-    first = band.start + y * planes.stride + x
+def _prefetch_scanned(coder: Coder, first: int) -> None:
+    """Ask for what every pass reads, some rows below index `first`."""
+    stream, planes, model = coder
     ahead = first + _AHEAD * planes.stride
     prefetch(planes.unknown, ahead)
     prefetch(planes.sign, ahead)
     prefetch(model.activity, ahead)
+    if encoding(stream):
+        prefetch(planes.lengths, ahead)
+
+
+@inline
+def _prefetch_bits(planes: Planes, first: int) -> None:
+    for lane in range(0, LANES, 16):
+        prefetch(planes.bits, first + planes.stride + lane)
+
+
+@inline
+def _prefetch_related(coder: Coder, band: Array, y: int, x: int) -> None:
+    """Ask for what `_admit` touches in other bands, some rows below (y, x)."""
+    _, planes, model = coder
+    offset, links = (y + _AHEAD) * planes.stride + x, model.links
+    prefetch(planes.sign, band.start + offset + band.cousin)
+    prefetch(planes.sign, band.start + offset + band.luma)
+    for i in range(band.own_links, band.child_links, 2):
+        prefetch(model.activity, links[i] + offset)
+    for i in range(band.child_links, band.end_links, 2):
+        prefetch(model.activity, links[i] + 2 * offset)
+        prefetch(model.activity, links[i] + 2 * offset + LANES)
+    prefetch(model.activity, band.parent + (y + _AHEAD >> 1) * planes.stride + (x >> 1))
+
+
+@inline
+def _code_active(coder: Coder, net: Network | None, band: Array, y: int, x: int, least: int) -> bool:
+    """Code those of LANES insignificant coefficients whose activity is at least `least`."""
+    _, planes, model = coder
+    first = band.start + y * planes.stride + x
+    _prefetch_scanned(coder, first)
     waiting = _waiting(planes, band, first, x) & lanes_equal(planes.sign, first, 0)
     ready = waiting & lanes_at_least(model.activity, first, least)
     if ready:
-        for lane in range(0, LANES, 16):
-            prefetch(planes.bits, first + planes.stride + lane)
-        prefetch(planes.sign, ahead + band.cousin)
-        prefetch(planes.sign, ahead + band.luma)
+        _prefetch_bits(planes, first)
+        _prefetch_related(coder, band, y, x)
     while ready:
         lane = lowest_lane(ready)
         waiting ^= 1 << lane
@@ -229,9 +257,10 @@ def _refinement_pass(coder: Coder, net: Network | None, band: Array) -> bool:
     for y in range(band.top, band.bottom):
         for x in range(band.left, band.right, LANES):
             first = band.start + y * planes.stride + x
+            _prefetch_scanned(coder, first)
             ready = _waiting(planes, band, first, x) & ~lanes_equal(planes.sign, first, 0)
-            for lane in range(0, LANES if ready else 0, 16):
-                prefetch(planes.bits, first + planes.stride + lane)
+            if ready:
+                _prefetch_bits(planes, first)
             while ready:
                 lane = lowest_lane(ready)
                 ready &= ready - 1
