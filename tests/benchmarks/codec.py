@@ -6,7 +6,6 @@ efforts. Times are CPU seconds on one core, each the best of several runs that t
 
 import argparse
 import io
-import resource
 import tracemalloc
 from functools import partial
 
@@ -125,24 +124,19 @@ def peak_megabytes(job):
     return peak / 1e6
 
 
-def milliseconds(job):
-    """The CPU time of the quickest of several runs, and the part of it that is not the kernel's."""
-    runs = []
-    for _ in range(RUNS):
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_utime
-        runs.append((seconds(job), resource.getrusage(resource.RUSAGE_SELF).ru_utime - before))
-    return 1000 * np.array(min(runs))
-
-
 def scale(_):
-    print("Grey at 1 bpp: encode ms, of which user; decode ms, of which user; encode MB, decode MB")
-    frame, rows = luma(load("hd_aeroplane")[0]), []
+    """Ten small frames are timed against one large one, so that both meet as much of the machine's noise."""
+    frame = luma(load("hd_aeroplane")[0])
+    sizes = []
     for pixels in (frame, np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")):
-        jobs = [partial(encode, pixels, bpp=1)]
-        jobs.append(partial(decode, jobs[0]().data))
-        rows.append([*np.concatenate(list(map(milliseconds, jobs))), *map(peak_megabytes, jobs)])
-        show(f"{pixels.shape[1]}x{pixels.shape[0]}", *rows[-1])
-    show("ten times the pixels", *np.divide(rows[1], rows[0]))
+        ours, theirs = partial(encode, pixels, bpp=1), partial(openjpeg, pixels, 1)
+        sizes.append((ours, theirs, partial(decode, ours().data), partial(from_openjpeg, theirs())))
+    print("Grey at 1 bpp, 3840x5400 over 1920x1080: the least, median and most time; MB, MB and their ratio")
+    names = "encode", "encode, OpenJPEG", "decode", "decode, OpenJPEG"
+    for name, small, large in zip(names, *sizes, strict=True):
+        ratios = [seconds(large) / np.mean([seconds(small) for _ in range(10)]) for _ in range(RUNS)]
+        memory = [] if "OpenJPEG" in name else [peak_megabytes(small), peak_megabytes(large)]
+        show(name, *np.percentile(ratios, (0, 50, 100)), *memory, *np.divide(memory[1:], memory[:1]))
 
 
 def main():
