@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 import PIL.Image
+from tests.benchmarks._parts import chosen_parts
 from tests.benchmarks.model import seconds
 from tests.model.codec.samples import psnr
 from tests.support import DATA
@@ -98,6 +99,14 @@ def frames(efforts):
             show(f"{name}, effort {effort}", *row, len(encode(pixels, lossless=True, effort=effort).data))
 
 
+def contest(pixels, **arguments):
+    """Four jobs: our encoder at 1 bpp, OpenJPEG's for as many bytes, and the two decoders."""
+    ours = partial(encode, pixels, bpp=1, **arguments)
+    data = ours().data
+    theirs = partial(openjpeg, pixels, 8 * len(data) / (pixels.shape[0] * pixels.shape[1]))
+    return ours, theirs, partial(decode, data), partial(from_openjpeg, theirs())
+
+
 def speed(efforts):
     colour, mask = load("hd_aeroplane")
     print("1920x1080 at 1 bpp, ms: encode, OpenJPEG's, ratio; decode, OpenJPEG's, ratio")
@@ -108,9 +117,7 @@ def speed(efforts):
     ]
     cases += [("grey, effort 1", luma(colour), {"effort": 1})] * (1 in efforts)
     for name, pixels, arguments in cases:
-        ours = partial(encode, pixels, bpp=1, **arguments)
-        theirs = partial(openjpeg, pixels, 8 * len(ours().data) / mask.size)
-        jobs = ours, theirs, partial(decode, ours().data), partial(from_openjpeg, theirs())
+        jobs = contest(pixels, **arguments)
         runs = 2 if "effort" in arguments else RUNS
         times = 1000 * np.min([[seconds(job) for job in jobs] for _ in range(runs)], axis=0)
         show(name, *(x for own, other in times.reshape(2, 2) for x in (own, other, own / other)))
@@ -127,29 +134,25 @@ def peak_megabytes(job):
 def scale(_):
     """Ten small frames are timed against one large one, so that both meet as much of the machine's noise."""
     frame = luma(load("hd_aeroplane")[0])
-    sizes = []
-    for pixels in (frame, np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")):
-        ours, theirs = partial(encode, pixels, bpp=1), partial(openjpeg, pixels, 1)
-        sizes.append((ours, theirs, partial(decode, ours().data), partial(from_openjpeg, theirs())))
-    print("Grey at 1 bpp, 3840x5400 over 1920x1080: the least, median and most time; MB, MB and their ratio")
+    tenfold = np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")
+    pairs = list(zip(contest(frame), contest(tenfold), strict=True))
+    print("Grey at 1 bpp, 3840x5400 over 1920x1080: the least, median and most time")
     names = "encode", "encode, OpenJPEG", "decode", "decode, OpenJPEG"
-    for name, small, large in zip(names, *sizes, strict=True):
+    for name, (small, large) in zip(names, pairs, strict=True):
         ratios = [seconds(large) / np.mean([seconds(small) for _ in range(10)]) for _ in range(RUNS)]
-        memory = [] if "OpenJPEG" in name else [peak_megabytes(small), peak_megabytes(large)]
-        show(name, *np.percentile(ratios, (0, 50, 100)), *memory, *np.divide(memory[1:], memory[:1]))
+        show(name, *np.percentile(ratios, (0, 50, 100)))
+    print("MB for each size, and their ratio")
+    for name, jobs in zip(names[::2], pairs[::2], strict=True):
+        small, large = map(peak_megabytes, jobs)
+        show(name, small, large, large / small)
 
 
 def main():
-    parts = {part.__name__: part for part in (objects, frames, speed, scale)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--efforts", default="0,1,2,3")
-    args = parser.parse_args()
-    if not (DATA / "objects").exists():
-        print("skipped: the reference data ../shared/data is absent")
-        return
-    for name in args.parts or parts:
-        parts[name]([int(effort) for effort in args.efforts.split(",")])
+    parts, args = chosen_parts(parser, objects, frames, speed, scale)
+    for part in parts:
+        part([int(effort) for effort in args.efforts.split(",")])
 
 
 if __name__ == "__main__":

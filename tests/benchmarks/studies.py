@@ -4,6 +4,7 @@ The parts are noise, sweep and budget; the default is all of them. Each needs th
 `budget` synthesises three 5-level cores and simulates one.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from tests.benchmarks._parts import chosen_parts
 from tests.support import DATA
 
 from sadwt import FixedPoint, Settings
@@ -92,9 +94,6 @@ def budget():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (noise, sweep, budget)}
-    if not OBJECTS.exists():
-        print("skipped: the reference data ../shared/data is absent")
-    else:
-        for name in sys.argv[1:] or parts:
-            parts[name]()
+    parts, _ = chosen_parts(argparse.ArgumentParser(description=__doc__), noise, sweep, budget)
+    for part in parts:
+        part()
