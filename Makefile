@@ -4,7 +4,7 @@ VENV ?= .venv
 JOBS ?= 2
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n $(JOBS) --dist loadfile
-BENCHMARKS ?= $(filter-out performance _%,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
+BENCHMARKS ?= $(filter-out performance% _%,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
 # The parallel workers are the only parallelism that the tests need.
 export OMP_NUM_THREADS ?= 1
@@ -39,10 +39,10 @@ slow: warm ## run every test that `make test` leaves out, the matrix included
 	$(PYTEST) --dist load -m slow
 
 benchmarks: warm ## run every benchmark but that of place-and-route, one after another
-	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name; done
+	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 
 performance: warm ## place and route the cores of docs/performance.md and rewrite its tables (hours)
-	$(BIN)/python -m tests.benchmarks.performance --jobs $(JOBS)
+	$(BIN)/python -m benchmarks.performance --jobs $(JOBS)
 
 install: $(VENV)/.dev ## install sadwt, editable, with every extra and the test tools
 

@@ -8,6 +8,7 @@ at random, inside random shapes. None is used to measure the codec.
 import io
 import sys
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -17,10 +18,10 @@ from numba import njit
 
 from sadwt import Settings
 from sadwt.codec import context, encoder, network, passes, quantiser, rangecoder
-from sadwt.codec.compiled import Array
 from sadwt.codec.container import Header
 from sadwt.codec.network import FIRST, HIDDEN_ONE, INPUT_ONE, INPUTS, OUTPUTS, SECOND, WEIGHT_ONE
 from sadwt.codec.search import Job
+from sadwt.support.arrays import Array
 
 # How often each picture is drawn.
 PICTURES = {
@@ -79,7 +80,7 @@ def random_object(rng: np.random.Generator, source: PIL.Image.Image) -> tuple[Ar
 
 @njit
 def gather_all(
-    net: network.Network, planes: Array, activity: Array, bands: Array, places: Array, out: Array
+    net: network.Network, planes: Any, activity: Array, bands: Array, places: Array, out: Array
 ) -> None:
     for i in range(len(places)):
         network.gather(net, planes, activity, bands[places[i, 0]], places[i, 1], places[i, 2])
@@ -87,7 +88,7 @@ def gather_all(
 
 
 @njit
-def note_all(net: network.Network, planes: Array, at: Array, plane: Array) -> None:
+def note_all(net: network.Network, planes: Any, at: Array, plane: Array) -> None:
     for i in range(len(at)):
         network.note(net, planes, at[i], plane[i])
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sadwt import Decomposition, InputError, Settings, config, files, transform
-from sadwt.settings import BOUNDARIES, DIRECTIONS
+from sadwt import Decomposition, InputError, Settings, config, files
+from sadwt.spec.settings import BOUNDARIES, DIRECTIONS
+from sadwt.transform import api as transform
 
 from . import options
 

@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .extras import missing_extra
 from .report import Report, note
 from .termination import with_descendants
 
@@ -101,6 +100,8 @@ def _cause(error: Exception) -> str | None:
     if isinstance(error, UsageError):
         return str(error)
     if isinstance(error, ModuleNotFoundError):
+        from sadwt.support.extras import missing_extra
+
         return missing_extra(error.name or "")
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}" if error.filename else str(error)

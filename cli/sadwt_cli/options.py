@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sadwt import FixedPoint, InputError, Settings, config
-from sadwt.fixedpoint import ROUNDINGS
-from sadwt.inputs import pixel_format
-from sadwt.settings import MAX_BIT_DEPTH, MAX_LEVELS, ORDERS, SINGLES, WAVELETS
+from sadwt.spec.fixedpoint import ROUNDINGS
+from sadwt.spec.settings import MAX_BIT_DEPTH, MAX_LEVELS, ORDERS, SINGLES, WAVELETS
+from sadwt.transform.inputs import pixel_format
 
 from .report import note
 

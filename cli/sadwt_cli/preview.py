@@ -1,14 +1,12 @@
 """A picture of an object beside its subbands."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sadwt import Band, Decomposition
+from sadwt.support.arrays import Array
 
-Array = NDArray[Any]
 OUTSIDE = (38, 70, 102)
 GAP = 4
 

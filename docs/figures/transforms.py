@@ -10,7 +10,7 @@ import sadwt
 from sadwt.extensions.directional import direction_maps
 from sadwt.extensions.masktrees import MaskTrees
 from sadwt.extensions.phases import entropy_costs
-from sadwt.extensions.steering import OFFSETS
+from sadwt.families.directional.steering import OFFSETS
 from sadwt.gains import band_gains
 from sadwt_cli.preview import draw
 from sadwt_cli.sample import portrait

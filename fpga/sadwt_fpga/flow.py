@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import median_low
 
 from sadwt import InputError
-from sadwt.errors import whole_number
-from sadwt.files import atomic
+from sadwt.support import atomic
+from sadwt.support.errors import ToolError, whole_number
 from sadwt_hdl import CoreConfig, manifest, verilog
 
 from .names import Names
@@ -18,7 +18,7 @@ from .routing import device_usage, place_and_route
 from .synthesis import Netlist, synthesize_verilog
 from .targets import Target, find_target
 from .timing import critical_path, slowest_endpoints
-from .tools import Progress, Toolchain, ToolError, silent
+from .tools import Progress, Toolchain, silent
 
 MAX_SEED = 2**31 - 1
 MAX_JOBS = 256

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sadwt.cache import cached
+from sadwt.support.cache import cached
 
 from .synthesis import NETLIST, Netlist
 from .tools import Progress, Toolchain, silent

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from sadwt.cache import cached
+from sadwt.support.cache import cached
 
 from .targets import Target
 from .tools import Progress, Toolchain, silent

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 from sadwt import InputError
-from sadwt.errors import one_of
+from sadwt.support.errors import one_of
 
 # What one cell takes: {pattern of its type: {resource: amount}}.
 Costs = Mapping[str, Mapping[str, float]]

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from sadwt import InputError
-from sadwt.processes import watch
+from sadwt.support.errors import ToolError
+from sadwt.support.extras import install_advice
+from sadwt.support.processes import watch
 
 Progress = Callable[[str], None]
 
@@ -28,14 +29,11 @@ def silent(_message: str) -> None:
     """Report no progress."""
 
 
-class ToolError(InputError):
-    """A tool failed. The message quotes its own complaint, and `log` is all that it said."""
-
-    def __init__(self, tool: str, status: int, log: str) -> None:
-        lines = [line.strip() for line in log.splitlines() if line.strip()]
-        complaints = [line for line in lines if "ERROR" in line] or lines[-1:] or ["it printed nothing"]
-        super().__init__(f"{tool} failed with status {status}: {complaints[0]}")
-        self.log = log
+def failure(tool: str, status: int, log: str) -> ToolError:
+    """The error for a tool that exited with `status`. It quotes the tool's own complaint from its `log`."""
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    complaints = [line for line in lines if "ERROR" in line] or lines[-1:] or ["it printed nothing"]
+    return ToolError(f"{tool} failed with status {status}: {complaints[0]}", log)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +47,7 @@ class Toolchain:
         if self.native:
             program = shutil.which(tool)
             if program is None:
-                raise InputError(f"{tool} is not on PATH: install it, or leave out --native to use YoWASP")
+                raise ToolError(f"{tool} is not on PATH: install it, or leave out --native to use YoWASP")
             return [os.path.abspath(program)]
         # The entry point works wherever pip put the console script, on PATH or not.
         entry = _distribution(tool).entry_points[f"yowasp-{tool}"]
@@ -64,7 +62,7 @@ class Toolchain:
         )
         text = (answer.stdout + answer.stderr).strip()
         if answer.returncode or not text:
-            raise ToolError(tool, answer.returncode, text)
+            raise failure(tool, answer.returncode, text)
         return text.splitlines()[0]
 
     def run(self, tool: str, arguments: Sequence[str], folder: Path, progress: Progress = silent) -> None:
@@ -79,13 +77,14 @@ class Toolchain:
 
         status, log = watch([*self.command(tool), *arguments], folder, heard=heard)
         if status:
-            raise ToolError(tool, status, log)
+            raise failure(tool, status, log)
 
 
 def _distribution(tool: str) -> metadata.Distribution:
     try:
         return metadata.distribution(DISTRIBUTIONS[tool])
     except metadata.PackageNotFoundError:
-        raise InputError(
-            f"{DISTRIBUTIONS[tool]} is not installed: install sadwt with its fpga extra, or pass --native"
+        raise ToolError(
+            f"{DISTRIBUTIONS[tool]} is not installed: pass --native, or install the fpga extra: "
+            f"{install_advice('fpga')}"
         ) from None

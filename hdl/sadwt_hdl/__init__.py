@@ -2,7 +2,7 @@
 
 from .config import CoreConfig
 from .core import Core
-from .description import manifest
-from .export import verilog, write_core
+from .export.description import manifest
+from .export.files import verilog, write_core
 
 __all__ = ["Core", "CoreConfig", "manifest", "verilog", "write_core"]

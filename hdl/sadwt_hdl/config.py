@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field, replace
 
 from sadwt import FixedPoint, InputError, Settings
-from sadwt.errors import one_of, whole_number
-from sadwt.plan import LevelPlan, forward_plan, inverse_plan
+from sadwt.support.errors import one_of, whole_number
+from sadwt.widths.plan import LevelPlan, forward_plan, inverse_plan
 
 from .keywords import KEYWORDS
 

@@ -7,20 +7,20 @@ from amaranth import Cat, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sadwt.fixedpoint import Word
-from sadwt.packed import word_bits
-from sadwt.plan import accepted_word, lane_bits
+from sadwt.spec.fixedpoint import Word
+from sadwt.streams.packed import word_bits
+from sadwt.widths.plan import accepted_word, lane_bits
 
-from .axis import Port, Transmitter
-from .beats import Format, copy_side
 from .config import CoreConfig
-from .flow import Skid
-from .frames import FrameHalver, FrameSampler, cfg_ports
-from .level import Level
-from .loopback import Bridge, bridge_depths, inverse_format
-from .lowband import Decimate, Merge
-from .packer import Packer
-from .receiver import Receiver
+from .datapath.level import Level
+from .datapath.loopback import Bridge, bridge_depths, inverse_format
+from .datapath.lowband import Decimate, Merge
+from .ports.axis import Port, Transmitter
+from .ports.frames import FrameHalver, FrameSampler, cfg_ports
+from .ports.packer import Packer
+from .ports.receiver import Receiver
+from .streams.beats import Format, copy_side
+from .streams.buffers import Skid
 
 
 def _ports(config: CoreConfig) -> dict[str, Port]:

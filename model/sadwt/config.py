@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
-from .fixedpoint import FixedPoint
-from .settings import Settings
+from .spec.fixedpoint import FixedPoint
+from .spec.settings import Settings
+from .support.errors import InputError
 
 FORMAT = 1
 MAX_BYTES = 1 << 20
@@ -136,7 +136,7 @@ def write_config(
     """Write `settings`, and a core's values by `CORE_KEYS`, under a `comment` of any text."""
     import tomlkit
 
-    from .files.atomic import write_text
+    from .support.atomic import write_text
 
     document = tomlkit.document()
     for line in comment.splitlines():

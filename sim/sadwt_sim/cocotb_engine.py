@@ -6,14 +6,17 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from .toolchain import INSTALL_HINT, Recipe, ToolError
+from sadwt.support.errors import ToolError
+from sadwt.support.extras import install_advice
+
+from .toolchain import Recipe
 
 
 def recipe(manifest: Mapping[str, Any]) -> Recipe:
     """cocotb's main program, with only the ports visible to it: the rest is left to the optimiser."""
     for package in ("cocotb_tools", "cocotbext", "cocotbext.axi"):
         if importlib.util.find_spec(package) is None:
-            raise ToolError(f"the cocotb engine needs cocotb 2 with cocotbext-axi: {INSTALL_HINT}")
+            raise ToolError(f"the cocotb engine needs cocotb 2 with cocotbext-axi: {install_advice('sim')}")
     from cocotb_tools import config
 
     public = "".join(

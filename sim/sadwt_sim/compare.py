@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from sadwt import Decomposition, InputError
-from sadwt.packed import unpack
-from sadwt.plan import BANDS
+from sadwt.spec.bands import BANDS
+from sadwt.streams.packed import unpack
 
 from .beats import Beats, Stream, get_field
 from .job import Due

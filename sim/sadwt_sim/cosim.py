@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sadwt import InputError
-from sadwt.errors import one_of, whole_number
-from sadwt.processes import watch
+from sadwt.support.errors import ToolError, one_of, whole_number
+from sadwt.support.processes import watch
 
 from . import cocotb_engine, native, toolchain
 from .design import verilog_of
@@ -71,7 +71,7 @@ def cosimulate(
     InputError
         If a frame does not suit the core. Its subclass `ToolError` if a tool is missing or fails.
     """
-    from sadwt.files.atomic import replacing  # late, or each cocotb bench would load the image readers
+    from sadwt.support.atomic import replacing  # late, or each cocotb bench would load the image readers
 
     one_of("engine", engine, ENGINES)
     seed, stalls = whole_number("seed", seed, 0, 2**31 - 2), stalls or Stalls()
@@ -180,5 +180,5 @@ def _run(
     events = read_events(folder)
     if status or not events or events[-1].kind != "finished":
         complaints = "\n".join(line for line in log.splitlines() if not line.startswith("delivered "))
-        raise toolchain.ToolError(f"the simulator failed: {toolchain.cause(complaints, status)}")
+        raise ToolError(f"the simulator failed: {toolchain.cause(complaints, status)}")
     return events

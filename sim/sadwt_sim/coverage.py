@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sadwt.lifting import lattice
+from sadwt.spec.bands import lattice
+from sadwt.support.arrays import Array
 
 from .beats import Stream
 from .design import manifest_of
@@ -18,7 +18,6 @@ from .frames import Frame, channels
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
-Array = NDArray[Any]
 AXES = ("rows", "columns")
 # Segments of this length or more count as one case: 9/7 reaches no further than 4 samples.
 LONG = 6

@@ -5,17 +5,17 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from sadwt import Decomposition, InputError, Settings
-from sadwt.errors import one_of, whole_number
-from sadwt.inputs import as_image, as_labels, pixel_format
-from sadwt.transform import check_coefficients, check_picture
+from sadwt.support.arrays import Array
+from sadwt.support.errors import one_of, whole_number
+from sadwt.transform.api import check_coefficients, check_picture
+from sadwt.transform.inputs import as_image, as_labels, pixel_format
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
-Array = NDArray[Any]
 FAULTS = ("short-line", "long-line", "short-frame", "long-frame", "no-start", "size", "range", "reset")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sadwt.settings import MAX_LEVELS
+from sadwt.spec.settings import MAX_LEVELS
 
 from .compare import Findings
 from .job import Event, read_received

@@ -1,23 +1,21 @@
 """Spoils a frame's beats, and says how much of the frame the cores' policy for malformed video keeps."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sadwt import InputError, Settings
-from sadwt.errors import whole_number
-from sadwt.lifting import lattice
-from sadwt.plan import accepted_word, forward_plan
-from sadwt.streams import Plane
+from sadwt.spec.bands import lattice
+from sadwt.streams.planes import Plane
+from sadwt.support.arrays import Array
+from sadwt.support.errors import whole_number
+from sadwt.widths.plan import accepted_word, forward_plan
 
 from .beats import Beats, Stream
 from .frames import Fault
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
-
-Array = NDArray[Any]
 
 
 def spoil(

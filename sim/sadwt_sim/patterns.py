@@ -1,22 +1,21 @@
 """Seeded frames that work a core's corners: awkward sizes, ragged shapes and extreme values."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sadwt import Band, Decomposition, Settings
-from sadwt.fixedpoint import Word
-from sadwt.plan import accepted_word, forward_plan
-from sadwt.transform import decompose
+from sadwt.spec.fixedpoint import Word
+from sadwt.support.arrays import Array
+from sadwt.transform.api import decompose
+from sadwt.widths.plan import accepted_word, forward_plan
 
 from .frames import Frame
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
-Array = NDArray[Any]
 SHAPES = ("full", "blocks", "noise", "checkerboard", "single", "empty")
 _SHAPE_SHARES = (0.15, 0.5, 0.2, 0.05, 0.05, 0.05)
 

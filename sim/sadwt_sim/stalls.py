@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from sadwt.errors import InputError, whole_number
+from sadwt.support.errors import InputError, whole_number
 
 MOST_PAUSED = 0.95
 _RUNS = 4099

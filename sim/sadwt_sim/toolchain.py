@@ -15,19 +15,15 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from sadwt import InputError
-from sadwt.cache import cached
+from sadwt.support.cache import cached
+from sadwt.support.errors import ToolError
+from sadwt.support.extras import install_advice
 
-INSTALL_HINT = "install sadwt with its sim extra: pip install '.[sim]' in the checkout"
 _OLDEST_VERILATOR = (5, 36)
 # Unassigned registers and memories start with values that the run's seed picks.
 _VERILATE = "--cc --prefix Vtop -O3 --x-initial unique --x-assign unique --no-timing --timescale 1ns/1ps"
 _VERILATE += " -Wno-fatal -Wno-lint -Wno-style --output-split 0 --output-split-cfuncs 2000"
 _COMPILE = ["-std=gnu++17", "-w", "-pthread", "-fno-stack-protector", "-fno-tree-vectorize"]
-
-
-class ToolError(InputError):
-    """A tool that the simulation needs is missing, or it failed."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +90,7 @@ def _find_verilator(path: str) -> tuple[Path, Path]:
         if number and tuple(map(int, number.groups())) >= _OLDEST_VERILATOR:
             return Path(program), Path(_run("Verilator", [program, "--getenv", "VERILATOR_ROOT"]).strip())
     raise ToolError(
-        "simulation needs Verilator {}.{:03} or newer: ".format(*_OLDEST_VERILATOR) + INSTALL_HINT
+        "simulation needs Verilator {}.{:03} or newer: ".format(*_OLDEST_VERILATOR) + install_advice("sim")
     )
 
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sadwt import Decomposition, InputError, streams, waverec2
-from sadwt.errors import whole_number
-from sadwt.lifting import lattice
-from sadwt.streams import Plane
-from sadwt.transform import decompose
+from sadwt import Decomposition, InputError, waverec2
+from sadwt.spec.bands import lattice
+from sadwt.streams.planes import Plane, forward_planes, threshold, to_planes
+from sadwt.support.arrays import Array
+from sadwt.support.errors import whole_number
+from sadwt.transform.api import decompose
 
 from . import malformed
 from .beats import Beats, Stream
@@ -22,8 +22,6 @@ from .frames import Channel, Frame, channels
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
-
-Array = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +128,7 @@ class Traffic:
 
     def _coefficient_planes(self, channel: Channel) -> list[Plane]:
         """The inverse core's input, with noise in place of the previews."""
-        planes = streams.to_planes(_decomposition(channel))
+        planes = to_planes(_decomposition(channel))
         for level, (stream, phase) in enumerate(
             zip(self.sources[:-1], channel.settings.phases, strict=False)
         ):
@@ -143,7 +141,7 @@ class Traffic:
     def _video(self, channel: Channel) -> Raster:
         coefficients, (sink,) = _decomposition(channel), self.sinks
         if channel.threshold:
-            coefficients = streams.threshold(coefficients, channel.threshold)
+            coefficients = threshold(coefficients, channel.threshold)
         return Raster(sink, sink.pack(waverec2(coefficients), channel.labels), channel.labels.shape[1])
 
     def _expected(self, channel: Channel) -> list[Expected]:
@@ -151,7 +149,7 @@ class Traffic:
             return [self._video(channel)]
         if self.config.output == "packed":
             return [Packed(self.sinks[0], _decomposition(channel))]
-        planes = streams.forward_planes(_pixels(channel), channel.labels, channel.settings)
+        planes = forward_planes(_pixels(channel), channel.labels, channel.settings)
         return [
             Raster(sink, sink.pack(*plane), plane.labels.shape[1], phase)
             for sink, plane, phase in zip(self.sinks, planes, channel.settings.phases, strict=True)

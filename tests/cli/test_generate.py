@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from sadwt import FixedPoint, Settings, config
-from sadwt_cli import extras, main, options
+from sadwt.support import extras
+from sadwt_cli import main, options
 from sadwt_hdl import CoreConfig
 
 WORDS = FixedPoint(frac_bits=(2, 3), coeff_bits=5, rounding="truncate", constants=(-51, -2, 28, 14, 26, 40))

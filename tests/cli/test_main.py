@@ -13,7 +13,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from tests.support import ROOT
 
-from sadwt_cli import extras, main
+from sadwt.support import extras
+from sadwt_cli import main
 from sadwt_cli.commands import transform
 from sadwt_cli.report import Report, table
 

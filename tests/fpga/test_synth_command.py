@@ -7,7 +7,7 @@ import shlex
 
 import pytest
 
-from sadwt_fpga.tools import Toolchain, ToolError
+from sadwt_fpga.tools import Toolchain, failure
 
 CORE = ["--wavelet", "5/3", "--levels", "1", "--max-width", "640", "--max-height", "480", "--name", "tiny"]
 SYNTH = ["synth", "--target", "ecp5-25k", *CORE]
@@ -89,7 +89,7 @@ def test_no_route_gives_the_same_cells_and_no_timing(routed, cli):
 
 def test_a_failed_placement_names_the_fullest_resource(routed, cli, monkeypatch):
     def fail(*_, **__):
-        raise ToolError("nextpnr-ecp5", 255, "Info: placing\nERROR: no legal placement\n1 error\n")
+        raise failure("nextpnr-ecp5", 255, "Info: placing\nERROR: no legal placement\n1 error\n")
 
     monkeypatch.setattr("sadwt_fpga.flow.place_and_route", fail)
     outcome = cli(*SYNTH)

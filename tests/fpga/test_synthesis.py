@@ -2,9 +2,10 @@
 
 import pytest
 
+from sadwt.support.errors import ToolError
 from sadwt_fpga.synthesis import synthesize_verilog
 from sadwt_fpga.targets import TARGETS, Resources
-from sadwt_fpga.tools import Toolchain, ToolError
+from sadwt_fpga.tools import Toolchain
 
 ADDER = """\
 module adder(input aclk, input [7:0] a, input [7:0] b, output reg [7:0] sum, output [1:0] copies);

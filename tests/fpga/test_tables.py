@@ -1,8 +1,8 @@
 """The benchmark's page says "missed" when a figure misses."""
 
 import pytest
-from tests.fpga.rows import HD_53, ONE_LEVEL, TWINS, inverse
-from tests.fpga.tables import Measurement, rewritten, tables, verdict
+from benchmarks.performance_rows import HD_53, ONE_LEVEL, TWINS, inverse
+from benchmarks.performance_tables import Measurement, rewritten, tables, verdict
 from tests.support import ROOT
 
 from sadwt_fpga.result import Result

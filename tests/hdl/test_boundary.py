@@ -6,9 +6,9 @@ from itertools import product
 import pytest
 from tests.hdl.blocks import mirrored, simulate
 
-from sadwt.fixedpoint import Word
-from sadwt_hdl.beats import Format
-from sadwt_hdl.boundary import ColumnBoundary, RowBoundary
+from sadwt.spec.fixedpoint import Word
+from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
+from sadwt_hdl.streams.beats import Format
 
 
 def chosen(position, selection):

@@ -5,7 +5,7 @@ import random
 import pytest
 from tests.hdl.blocks import collisions, simulate, watching_rams
 
-from sadwt_hdl.flow import Fork, Queue, Skid
+from sadwt_hdl.streams.buffers import Fork, Queue, Skid
 
 BITS = 10
 

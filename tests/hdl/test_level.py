@@ -8,10 +8,10 @@ from tests.hdl.blocks import collisions, simulate, watching_rams
 
 from sadwt import Settings, waverec2
 from sadwt.streams import forward_planes
-from sadwt.transform import decompose
+from sadwt.transform.api import decompose
 from sadwt_hdl import CoreConfig
-from sadwt_hdl.beats import Format
-from sadwt_hdl.level import Level
+from sadwt_hdl.datapath.level import Level
+from sadwt_hdl.streams.beats import Format
 
 LEVELS = [
     ("5/3", "columns", False, 1),

@@ -9,7 +9,7 @@ from tests.hdl.blocks import collisions, simulate, watching_rams
 
 from sadwt import Settings
 from sadwt_hdl import Core, CoreConfig, manifest
-from sadwt_hdl.memory import LineMemory
+from sadwt_hdl.datapath.memory import LineMemory
 
 WORDS_A_COLUMN = {"5/3": 3, "9/7": 5}
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from sadwt import InputError
-from sadwt.cache import cached
+from sadwt.support.cache import cached
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sadwt.digits import recode
+from sadwt.spec.digits import recode
 
 
 def fewest_signed_digits(constant):

@@ -5,7 +5,7 @@ import re
 from tests.support import ROOT
 
 from sadwt import FixedPoint, Settings
-from sadwt.plan import accepted_word, forward_plan, inverse_plan
+from sadwt.widths.plan import accepted_word, forward_plan, inverse_plan
 
 
 def page(name):

@@ -7,7 +7,7 @@ import pytest
 from tests.model.reference import ROUND
 
 from sadwt import FixedPoint, InputError
-from sadwt.fixedpoint import ROUNDINGS, Rounder, Word
+from sadwt.spec.fixedpoint import ROUNDINGS, Rounder, Word
 
 
 @pytest.mark.parametrize("rounding", ROUNDINGS)

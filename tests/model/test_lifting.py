@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from tests.model import reference
 
 from sadwt import FixedPoint, Settings, wavedec2, waverec2
-from sadwt.arithmetic import arithmetic
-from sadwt.fixedpoint import ROUNDINGS
-from sadwt.lifting import transform_level
-from sadwt.pyramid import sample_type
+from sadwt.lifting.pyramid import sample_type
+from sadwt.lifting.sheet import transform_level
+from sadwt.spec.arithmetic import arithmetic
+from sadwt.spec.fixedpoint import ROUNDINGS
 
 PATHS = {
     "5/3": (Settings(), reference.integer_53),

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from sadwt import FixedPoint, InputError, Settings, wavedec2
-from sadwt.packed import unpack, word_bits
+from sadwt.packed import unpack
+from sadwt.streams.packed import word_bits
 
 MASK = [[1, 1, 1, 0]]
 ONE_LEVEL = Settings(levels=1)

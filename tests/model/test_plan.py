@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from sadwt import FixedPoint, InputError, Settings, wavedec2
-from sadwt.arithmetic import arithmetic
-from sadwt.cascades import frame_gains, shape_spans
-from sadwt.fixedpoint import Word
-from sadwt.lifting import transform_level
-from sadwt.plan import accepted_word, forward_plan, inverse_plan, lane_bits
+from sadwt.lifting.sheet import transform_level
+from sadwt.spec.arithmetic import arithmetic
+from sadwt.spec.fixedpoint import Word
 from sadwt.study.adversary import attack
 from sadwt.study.nodes import observe, observe_inverse, plan_nodes
-from sadwt.transform import decompose, empty_decomposition, waverec2
+from sadwt.transform.api import decompose, empty_decomposition, waverec2
+from sadwt.widths.cascades import frame_gains, shape_spans
+from sadwt.widths.plan import accepted_word, forward_plan, inverse_plan, lane_bits
 
 CASES = [
     Settings(levels=3),

@@ -12,18 +12,18 @@ from unittest import mock
 
 from amaranth import Cat, Signal, Value
 
-from sadwt.packed import tag
-from sadwt_hdl import packer
-from sadwt_hdl.adders import WeightedSum
-from sadwt_hdl.axis import Transmitter
-from sadwt_hdl.boundary import ColumnBoundary, RowBoundary
-from sadwt_hdl.flow import Fork, Queue, Skid
-from sadwt_hdl.frames import FrameSampler
-from sadwt_hdl.memory import LineMemory
-from sadwt_hdl.pipeline import Delay
-from sadwt_hdl.receiver import Receiver
-from sadwt_hdl.sequencer import Sequencer
-from sadwt_hdl.steps import LiftingStep, Scale
+from sadwt.streams.packed import tag
+from sadwt_hdl.datapath.adders import WeightedSum
+from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
+from sadwt_hdl.datapath.memory import LineMemory
+from sadwt_hdl.datapath.sequencer import Sequencer
+from sadwt_hdl.datapath.steps import LiftingStep, Scale
+from sadwt_hdl.ports import packer
+from sadwt_hdl.ports.axis import Transmitter
+from sadwt_hdl.ports.frames import FrameSampler
+from sadwt_hdl.ports.receiver import Receiver
+from sadwt_hdl.streams.buffers import Fork, Queue, Skid
+from sadwt_hdl.streams.pipeline import Delay
 
 
 def _at_port(kind, path, change, inward):

@@ -7,7 +7,7 @@ import pytest
 from tests.sim.cores import CORES, STALLS, passes
 
 import sadwt
-from sadwt.plan import accepted_word
+from sadwt.widths.plan import accepted_word
 from sadwt_sim import Frame, Stalls
 from sadwt_sim.patterns import arbitrary, quantised, random_frames, shape
 

@@ -10,7 +10,7 @@ from tests.support import ROOT
 
 from sadwt import FixedPoint, Settings
 from sadwt_hdl import Core, CoreConfig
-from sadwt_hdl.export import convert
+from sadwt_hdl.export.files import convert
 from sadwt_sim import Fault, Frame, Stalls, cosimulate
 from sadwt_sim.patterns import random_frames
 from sadwt_sim.proofs import PROOFS, prove

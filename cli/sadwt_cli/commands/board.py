@@ -11,9 +11,10 @@ from typing import Any
 from tqdm import tqdm
 
 from sadwt import InputError, files
+from sadwt.support import extras
 from sadwt_fpga.boards.protocol import BAUD
 
-from .. import extras, options
+from .. import options
 from ..bands import describe_core, summary
 from ..report import Report
 

@@ -4,11 +4,12 @@ import argparse
 import shlex
 from dataclasses import asdict
 
+from sadwt.support import extras
 from sadwt_fpga.boards.bitstream import BOARDS, build
 from sadwt_fpga.boards.protocol import BAUD
 from sadwt_fpga.tools import Toolchain
 
-from .. import extras, options
+from .. import options
 from ..bands import describe_core
 from ..report import Report, note, table
 

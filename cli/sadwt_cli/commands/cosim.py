@@ -7,7 +7,7 @@ picture's pixel format, the label bits that its shape needs, and a largest frame
 import argparse
 from pathlib import Path
 
-from sadwt.errors import InputError, whole_number
+from sadwt.support.errors import InputError, whole_number
 
 from .. import options
 from ..fitting import fitted_core

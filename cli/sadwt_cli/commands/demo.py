@@ -3,10 +3,11 @@
 import argparse
 
 from sadwt import Settings, files, wavedec2
+from sadwt.support import extras
 from sadwt_fpga.ip import write_bundle
 from sadwt_hdl import CoreConfig
 
-from .. import extras, options
+from .. import options
 from ..preview import draw
 from ..report import Report, note
 

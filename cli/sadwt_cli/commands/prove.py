@@ -8,9 +8,10 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sadwt.errors import one_of
+from sadwt.support import extras
+from sadwt.support.errors import one_of
 
-from .. import extras, options
+from .. import options
 from ..report import Report, note, table
 
 if TYPE_CHECKING:

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from sadwt import InputError
-from sadwt.errors import whole_number
+from sadwt.support import extras
+from sadwt.support.errors import whole_number
 from sadwt_fpga.targets import ECP5_SPEEDS, TARGETS
 
-from .. import extras, options
+from .. import options
 from ..report import Report, note
 
 MAX_SEEDS = 100

@@ -8,7 +8,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from sadwt.errors import InputError, whole_number
+from sadwt.support.errors import InputError, whole_number
 
 from .. import options
 from ..fitting import fitted_core

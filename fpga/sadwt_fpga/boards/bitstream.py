@@ -11,12 +11,12 @@ from amaranth import Elaboratable, Module
 from amaranth.lib import io
 
 from sadwt import InputError
-from sadwt.errors import one_of, whole_number
-from sadwt.files import atomic
+from sadwt.support import atomic
+from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt_hdl import CoreConfig, verilog
 
 from ..routing import RESOURCES, USAGE
-from ..tools import Progress, Toolchain, ToolError, silent
+from ..tools import Progress, Toolchain, silent
 from .bridge import Bridge, check_core
 from .protocol import BAUD
 from .uart import MIN_DIVISOR

@@ -9,9 +9,10 @@ import numpy as np
 import serial
 
 from sadwt import Decomposition, InputError
-from sadwt.inputs import pixel_format
-from sadwt.streams import Plane, forward_planes, from_planes, to_planes
-from sadwt.transform import check_picture, empty_decomposition
+from sadwt.streams.planes import Plane, forward_planes, from_planes, to_planes
+from sadwt.support.arrays import Array
+from sadwt.transform.api import check_picture, empty_decomposition
+from sadwt.transform.inputs import pixel_format
 
 from .protocol import (
     BAUD,
@@ -21,7 +22,6 @@ from .protocol import (
     RESET,
     SIZE_BITS,
     WINDOW,
-    Array,
     Greeting,
     LinkError,
     groups,

@@ -12,16 +12,13 @@ send `CREDIT_BYTES` more.
 
 import json
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sadwt import InputError, Settings, config
-from sadwt.streams import Plane
+from sadwt.streams.planes import Plane
+from sadwt.support.arrays import Array
 from sadwt_hdl import CoreConfig, manifest
-
-Array = NDArray[Any]
 
 FORMAT = 1
 BAUD = 1_000_000

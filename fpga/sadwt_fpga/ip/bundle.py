@@ -8,9 +8,9 @@ from pathlib import Path
 import jinja2
 
 from sadwt import InputError
-from sadwt.files.atomic import replacing
-from sadwt.packed import TAG_BITS
-from sadwt.plan import accepted_word
+from sadwt.streams.packed import TAG_BITS
+from sadwt.support.atomic import replacing
+from sadwt.widths.plan import accepted_word
 from sadwt_hdl import CoreConfig, manifest, verilog, write_core
 
 DEFAULT_MHZ = 100.0

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..decomposition import Decomposition
-from ..errors import InputError, one_of, whole_number
 from ..files.limits import check_size
-from ..inputs import as_image, as_labels, pixel_format
-from ..settings import Settings
-from ..transform import check_coefficients, check_picture, decompose, waverec2
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError, one_of, whole_number
+from ..transform.api import check_coefficients, check_picture, decompose, waverec2
+from ..transform.decomposition import Decomposition
+from ..transform.inputs import as_image, as_labels, pixel_format
 from . import channels, encoder, ezw, joint, rangecoder, search
-from .compiled import Array
 from .container import CODERS, Header
 from .encoder import Budget, Encoded
 from .quantiser import Dequantiser

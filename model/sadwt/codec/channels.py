@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..decomposition import Band, Decomposition
-from ..fixedpoint import Word
-from ..settings import MAX_BIT_DEPTH, Settings
-from ..transform import coefficient_word, decompose, pixel_type, waverec2
+from ..spec.fixedpoint import Word
+from ..spec.settings import MAX_BIT_DEPTH, Settings
+from ..support.arrays import Array
+from ..transform.api import coefficient_word, decompose, pixel_type, waverec2
+from ..transform.decomposition import Band, Decomposition
 from . import colour
-from .compiled import Array
 from .container import Header
 
 Side = Mapping[str, Array]

@@ -1,7 +1,7 @@
 """The coders that take the shape as known. The joint coder, which finds it, has an interface of its own."""
 
+from ..support.arrays import Array
 from . import context, ezw, speck
-from .compiled import Array
 from .container import Header
 from .planes import Texture
 from .rangecoder import Stream

@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-Array = Any
+from ..support.compiling import compiled
+
 wide: Any = np.int64  # the cast to the type that compiled code computes in
 LANES = 64
 ROW = 8
 
 # The loops allocate nothing, and reference counts on their arrays would cost more than the coding.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-kernel: Any = njit(**_OPTIONS)
-inline: Any = njit(forceinline=True, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+kernel: Any = compiled(**_OPTIONS)
+inline: Any = compiled(forceinline=True, **_OPTIONS)
 
 _CHECKED = vars(config)["BOUNDSCHECK"]
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from bitstring import BitArray, Bits, Reader
 
-from ..errors import InputError
 from ..files.limits import check_size
-from ..fixedpoint import FixedPoint
-from ..settings import Settings
+from ..spec.fixedpoint import FixedPoint
+from ..spec.settings import Settings
+from ..support.errors import InputError
 from .planes import MAX_PLANES
 
 MAGIC = b"SW"

@@ -6,10 +6,9 @@ test objects nor Barbara and Goldhill.
 
 import numpy as np
 
-from ..decomposition import DETAILS
-from ..plan import BANDS
+from ..spec.bands import BANDS, DETAILS
+from ..support.arrays import Array
 from . import network, passes, rangecoder
-from .compiled import Array
 from .container import Header
 from .passes import CLASSES, OPEN, QUIET, REFINE, Model
 from .planes import EIGHTHS, Layout, Place, Texture

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..decomposition import Decomposition
-from ..settings import Settings
-from ..transform import decompose, empty_decomposition
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..transform.api import decompose, empty_decomposition
+from ..transform.decomposition import Decomposition
 from . import channels, joint, quantiser, rangecoder
 from .coders import code_texture
-from .compiled import Array
 from .container import unpack
 from .planes import Layout, Texture
 from .shape import decode_shape

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..decomposition import Decomposition
-from ..errors import InputError
-from ..settings import Settings
+from ..spec.settings import Settings
+from ..support.errors import InputError
+from ..transform.decomposition import Decomposition
 from . import joint, quantiser, rangecoder
 from .coders import code_texture
 from .container import Header, Parts, pack

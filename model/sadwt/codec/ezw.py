@@ -7,9 +7,10 @@ One with no descendants inside has no use for a separate zerotree symbol.
 
 import numpy as np
 
-from ..decomposition import DETAILS
+from ..spec.bands import DETAILS
+from ..support.arrays import Array
 from . import rangecoder, trees
-from .compiled import Array, kernel
+from .compiled import kernel
 from .planes import Texture
 from .rangecoder import END, Stream, flag
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest

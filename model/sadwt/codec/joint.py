@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..extensions.masktrees import MaskTrees
-from ..settings import Settings
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError
 from . import rangecoder, trees
-from .compiled import Array, kernel, wide
+from .compiled import kernel, wide
 from .planes import UNCODED, Texture
 from .rangecoder import END, Stream, flag
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest

@@ -10,13 +10,14 @@ import math
 from functools import cache
 from importlib import resources
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..plan import BANDS
-from ..settings import Settings
-from .compiled import Array, direct, dot_product, inline, kernel, wide
+from ..spec.bands import BANDS
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from .compiled import direct, dot_product, inline, kernel, wide
 from .logistic import UNIT, squash
 from .planes import Layout, Place, Planes, Texture
 from .rangecoder import END, ONE, Stream, code
@@ -153,7 +154,7 @@ def note(network: Network, planes: Planes, at: int, plane: int) -> None:
 
 
 @inline
-def gather(network: Network, planes: Planes, activity: Array, band: Array, y: int, x: int) -> None:
+def gather(network: Network, planes: Planes, activity: Array, band: Any, y: int, x: int) -> None:
     """Fill `network.inputs` for one coefficient."""
     offset, traits = y * planes.stride + x, band.index * _BAND_TRAITS
     first, tap = (4 * band.index + 2 * (y & 1) + (x & 1)) * TAPS, 0
@@ -178,7 +179,7 @@ _dot_inputs, _dot_first = dot_product(INPUTS), dot_product(FIRST)
 
 
 @kernel
-def evaluate(network: Network, planes: Planes, activity: Array, band: Array, y: int, x: int) -> None:
+def evaluate(network: Network, planes: Planes, activity: Array, band: Any, y: int, x: int) -> None:
     """Run the hidden layers for one coefficient."""
     gather(network, planes, activity, band, y, x)
     which, hidden = network.traits[band.index * _BAND_TRAITS], network.hidden
@@ -193,12 +194,12 @@ def evaluate(network: Network, planes: Planes, activity: Array, band: Array, y: 
 
 
 @inline
-def _last_row(network: Network, band: Array, which: int) -> int:
+def _last_row(network: Network, band: Any, which: int) -> int:
     return (network.traits[band.index * _BAND_TRAITS] * OUTPUTS + which) * (SECOND + 1)
 
 
 @inline
-def output(network: Network, band: Array, which: int) -> int:
+def output(network: Network, band: Any, which: int) -> int:
     """One output after `evaluate`, in `UNIT`ths."""
     row = _last_row(network, band, which)
     total = network.last[row + SECOND] * HIDDEN_ONE
@@ -208,7 +209,7 @@ def output(network: Network, band: Array, which: int) -> int:
 
 
 @inline
-def decide(stream: Stream, network: Network, band: Array, which: int, bit: int) -> int:
+def decide(stream: Stream, network: Network, band: Any, which: int, bit: int) -> int:
     """Code a bit with the odds of one output, and train that output on it."""
     probability = squash(output(network, band, which))
     bit = code(stream, probability, bit)

@@ -9,14 +9,14 @@ The odds of each bit come from the activity alone, or from the network if there 
 returns a bool says whether the stream goes on.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..support.arrays import Array
 from . import network
 from .compiled import (
     LANES,
-    Array,
     add_row,
     count_lanes,
     direct,
@@ -75,7 +75,7 @@ class Coder(NamedTuple):
 
 
 @inline
-def _regress_sign(coder: Coder, band: Array, at: int, positive: int) -> int:
+def _regress_sign(coder: Coder, band: Any, at: int, positive: int) -> int:
     """Code a sign by a logistic regression on its neighbours' signs, and train the regression."""
     sign, row = coder.planes.sign, coder.planes.stride
     inputs = (
@@ -100,7 +100,7 @@ def _regress_sign(coder: Coder, band: Array, at: int, positive: int) -> int:
 
 
 @inline
-def _admit(coder: Coder, net: Network | None, band: Array, y: int, x: int) -> bool:
+def _admit(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> bool:
     """Code the sign of a newly significant coefficient, and raise its neighbours' activity."""
     stream, planes, model = coder
     offset, links = y * planes.stride + x, model.links
@@ -126,7 +126,7 @@ def _admit(coder: Coder, net: Network | None, band: Array, y: int, x: int) -> bo
 
 
 @inline
-def _significance(coder: Coder, net: Network | None, band: Array, y: int, x: int) -> int:
+def _significance(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> int:
     """Code whether a coefficient becomes significant."""
     stream, planes, model = coder
     at = band.start + y * planes.stride + x
@@ -146,7 +146,7 @@ def _significance(coder: Coder, net: Network | None, band: Array, y: int, x: int
 
 
 @inline
-def _waiting(planes: Planes, band: Array, first: int, x: int) -> int:
+def _waiting(planes: Planes, band: Any, first: int, x: int) -> int:
     """Which of the band's LANES coefficients from index `first`, in column `x`, have not had this plane."""
     count = band.right - x
     return lanes_at_least(planes.unknown, first, band.plane + 1) & (
@@ -173,7 +173,7 @@ def _prefetch_bits(planes: Planes, first: int) -> None:
 
 
 @inline
-def _prefetch_related(coder: Coder, band: Array, y: int, x: int) -> None:
+def _prefetch_related(coder: Coder, band: Any, y: int, x: int) -> None:
     """Ask for what `_admit` touches in other bands, some rows below (y, x)."""
     _, planes, model = coder
     offset, links = (y + _AHEAD) * planes.stride + x, model.links
@@ -188,7 +188,7 @@ def _prefetch_related(coder: Coder, band: Array, y: int, x: int) -> None:
 
 
 @inline
-def _code_active(coder: Coder, net: Network | None, band: Array, y: int, x: int, least: int) -> bool:
+def _code_active(coder: Coder, net: Network | None, band: Any, y: int, x: int, least: int) -> bool:
     """Code those of LANES insignificant coefficients whose activity is at least `least`."""
     _, planes, model = coder
     first = band.start + y * planes.stride + x
@@ -211,7 +211,7 @@ def _code_active(coder: Coder, net: Network | None, band: Array, y: int, x: int,
 
 
 @inline
-def _code_quiet(coder: Coder, net: Network | None, band: Array, y: int, x: int) -> int:
+def _code_quiet(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> int:
     """Code whether any of LANES inactive coefficients becomes significant, and then the first that does."""
     stream, planes, model = coder
     first = band.start + y * planes.stride + x
@@ -236,7 +236,7 @@ def _code_quiet(coder: Coder, net: Network | None, band: Array, y: int, x: int) 
 
 
 @inline
-def _significance_pass(coder: Coder, net: Network | None, band: Array, kind: int) -> bool:
+def _significance_pass(coder: Coder, net: Network | None, band: Any, kind: int) -> bool:
     for y in range(band.top, band.bottom):
         for x in range(band.left, band.right, LANES):
             hit = 1
@@ -250,7 +250,7 @@ def _significance_pass(coder: Coder, net: Network | None, band: Array, kind: int
 
 
 @inline
-def _refinement_pass(coder: Coder, net: Network | None, band: Array) -> bool:
+def _refinement_pass(coder: Coder, net: Network | None, band: Any) -> bool:
     """Code one more bit of each coefficient that was significant before this plane."""
     stream, planes, model = coder
     plane = band.plane
@@ -282,7 +282,7 @@ def _refinement_pass(coder: Coder, net: Network | None, band: Array) -> bool:
 
 
 @inline
-def _open(coder: Coder, net: Network | None, band: Array, plane: int) -> bool:
+def _open(coder: Coder, net: Network | None, band: Any, plane: int) -> bool:
     """Rescale what is known of a band to a new plane, and code whether this is the band's first."""
     stream, planes, model = coder
     starting = 0 if band.started else flag(stream, model.quiet, 0, wide(band.length > plane))

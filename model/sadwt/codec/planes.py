@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..decomposition import Decomposition
-from ..plan import BANDS
-from .compiled import LANES, Array
+from ..spec.bands import BANDS
+from ..support.arrays import Array
+from ..transform.decomposition import Decomposition
+from .compiled import LANES
 
 MAX_PLANES = 30
 UNCODED = 255

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..decomposition import Decomposition
-from ..gains import band_gains
+from ..spec.gains import band_gains
+from ..support.arrays import Array
+from ..transform.decomposition import Decomposition
 from .colour import channel_gains
-from .compiled import Array, bit_length, kernel, wide
+from .compiled import bit_length, kernel, wide
 from .container import Header
 from .planes import EIGHTHS, MAX_PLANES, Layout, Place, Planes, Texture
 
@@ -92,7 +93,7 @@ def _dequantise(
 class Dequantiser:
     """The coefficients that planes stand for, as far as they are coded, plus any `corrections` (in steps)."""
 
-    def __init__(self, texture: Texture, header: Header, corrections: Array = None):
+    def __init__(self, texture: Texture, header: Header, corrections: Array | None = None):
         self.texture, self.corrections = texture, corrections
         self.scales, self.whole = _scales(header), header.settings.integer
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..decomposition import Decomposition
-from ..errors import InputError
 from ..extensions.phases import ranked_phases
-from ..settings import MAX_LEVELS, ORDERS
-from ..transform import check_picture
+from ..spec.settings import MAX_LEVELS, ORDERS
+from ..support.arrays import Array
+from ..support.errors import InputError
+from ..transform.api import check_picture
+from ..transform.decomposition import Decomposition
 from . import channels, encoder, joint
-from .compiled import Array
 from .container import Header
 from .decoder import decode
 from .encoder import Budget, Encoded

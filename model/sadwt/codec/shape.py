@@ -6,9 +6,10 @@ are mixed in the logistic domain. Where the ten nearest are uniform, one probabi
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.arrays import Array
+from ..support.errors import InputError
 from . import rangecoder
-from .compiled import Array, kernel, wide
+from .compiled import kernel, wide
 from .logistic import squash, stretch
 from .rangecoder import (
     END,

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..errors import InputError
-from ..settings import Settings
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError
 from . import rangecoder
-from .compiled import Array, kernel
+from .compiled import kernel
 from .rangecoder import END, NUMBER_CONTEXTS, Stream, flag, number
 from .shape import below, code_regions, region_odds
 

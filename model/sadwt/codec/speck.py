@@ -6,8 +6,9 @@ gives up its next three bands. A set with no coefficient inside the object is dr
 
 import numpy as np
 
+from ..support.arrays import Array
 from . import rangecoder, trees
-from .compiled import Array, bit_length, kernel, wide
+from .compiled import bit_length, kernel, wide
 from .planes import Texture
 from .rangecoder import END, Stream, flag
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest

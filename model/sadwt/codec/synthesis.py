@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arithmetic import arithmetic
-from ..decomposition import Decomposition
-from ..lifting import Sheet, lattice
-from ..plan import BANDS
-from ..transform import pixel_type, waverec2
+from ..lifting.sheet import Sheet
+from ..spec.arithmetic import arithmetic
+from ..spec.bands import BANDS, lattice
+from ..support.arrays import Array
+from ..transform.api import pixel_type, waverec2
+from ..transform.decomposition import Decomposition
 from . import channels, colour
-from .compiled import Array
 from .container import Header
 from .quantiser import Dequantiser
 
@@ -51,7 +51,7 @@ def _in_strips(source: Dequantiser, header: Header, labels: Array) -> Array:
     for phase in settings.phases[:-1]:
         shapes.append(shapes[-1][lattice("LL", phase)])
 
-    def strips(level: int, low: Array) -> Iterator[tuple[slice, int, list[Sheet]]]:
+    def strips(level: int, low: Array | None) -> Iterator[tuple[slice, int, list[Sheet]]]:
         """Each strip's rows, the number of rows above them in its sheets, and each channel's sheet."""
         shape, phase = shapes[level - 1], settings.phases[level - 1]
         for top in range(0, len(shape), STRIP):

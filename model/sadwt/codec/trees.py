@@ -4,13 +4,14 @@ Their planes are common to all bands. Where integer bands differ in weight, a ba
 common one less its shift.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..decomposition import DETAILS
+from ..spec.bands import DETAILS
+from ..support.arrays import Array
 from . import rangecoder
-from .compiled import Array, kernel, wide
+from .compiled import kernel, wide
 from .planes import EIGHTHS, MAX_PLANES, Planes, Texture
 from .rangecoder import END, HALF, Stream, code, flag
 
@@ -34,7 +35,7 @@ class Forest(NamedTuple):
     shifts: Array
     tops: Array
     found: Array
-    count: Array
+    count: Any
     table: Array
 
 

@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, whole_number
-from ..inputs import as_labels
-from ..lifting import lattice
-from ..plan import BANDS
-from ..settings import MAX_LEVELS
+from ..spec.bands import BANDS, lattice
+from ..spec.settings import MAX_LEVELS
+from ..support.errors import InputError, whole_number
+from ..transform.inputs import as_labels
 
 Bits = NDArray[np.bool_]
 Indices = NDArray[np.intp]

@@ -11,10 +11,11 @@ import numpy as np
 from scipy.linalg import null_space, toeplitz
 from scipy.optimize import minimize
 
-from ..errors import InputError, whole_number
-from ..filters import OFFSETS, REACH, Floats, filters
-from .boundaries import EDGE, OPTIMISED, blocks
-from .reflection import positions, reflected
+from ..families.filtered.boundaries import EDGE, OPTIMISED, blocks
+from ..families.filtered.reflection import positions, reflected
+from ..spec.filters import OFFSETS, REACH, filters
+from ..support.arrays import Floats
+from ..support.errors import InputError, whole_number
 
 ANALYSIS_WEIGHT, SYNTHESIS_WEIGHT, ALIGNMENT_WEIGHT = 0.75, 1.0, 2.0
 CORRELATION = 0.95

@@ -12,20 +12,18 @@ object lies, so a shifted object meets the same costs, and even the same ties.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import isqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .. import pyramid
-from ..decomposition import DETAILS
-from ..errors import InputError
-from ..filters import Floats
-from ..gains import band_gains
-from ..settings import Settings
-from . import filterbank
+from ..families.filtered import filterbank
+from ..lifting import pyramid
+from ..spec.bands import DETAILS
+from ..spec.gains import band_gains
+from ..spec.settings import Settings
+from ..support.arrays import Array, Floats
+from ..support.errors import InputError
 
-Array = NDArray[Any]
 Phases = tuple[tuple[int, int], ...]
 
 # Without a step from the caller, the cheap cost takes this share of the range of the object's samples.

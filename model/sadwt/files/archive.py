@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..decomposition import Band, Decomposition
-from ..errors import InputError
-from ..inputs import as_labels
-from ..settings import Settings
-from ..transform import check_coefficients, empty_decomposition
-from .atomic import PathLike, replacing
-from .image import Array
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.atomic import PathLike, replacing
+from ..support.errors import InputError
+from ..transform.api import check_coefficients, empty_decomposition
+from ..transform.decomposition import Band, Decomposition
+from ..transform.inputs import as_labels
 from .limits import check_size, reading
 from .npy import check_numbers, read_array
 

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, whole_number
-from ..fixedpoint import Word
-from ..inputs import as_image, as_labels
-from ..settings import MAX_BIT_DEPTH
+from ..spec.fixedpoint import Word
+from ..spec.settings import MAX_BIT_DEPTH
+from ..support.arrays import Array
+from ..support.atomic import PathLike, replacing
+from ..support.errors import InputError, whole_number
+from ..transform.inputs import as_image, as_labels
 from . import npy, pillow, png, pnm, tiff
-from .atomic import PathLike, replacing
-from .image import Array, Image
+from .image import Image
 from .limits import MAX_CHANNELS, reading
 
 _READERS: dict[bytes, Callable[[Path], Image]] = {

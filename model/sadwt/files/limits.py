@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError
-from .atomic import PathLike
+from ..support.atomic import PathLike
+from ..support.errors import InputError
 
 MAX_SIDE = 65535
 MAX_PIXELS = 16384 * 16384

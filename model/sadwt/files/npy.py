@@ -7,8 +7,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError
-from .image import Array, Image, from_samples
+from ..support.arrays import Array
+from ..support.errors import InputError
+from .image import Image, from_samples
 from .limits import check_size
 
 Check = Callable[[tuple[int, ...], np.dtype[Any]], None]

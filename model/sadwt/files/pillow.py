@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .image import Array, Image, from_samples, noted, upright
+from ..support.arrays import Array
+from .image import Image, from_samples, noted, upright
 from .limits import check_size
 
 _ORIENTATION_TAG = 0x0112

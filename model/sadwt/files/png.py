@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..support.arrays import Array
 from . import pillow
-from .image import Array, Image, from_samples
+from .image import Image, from_samples
 from .limits import check_size
 
 _GREY, _PALETTE = 0, 3

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from .image import Array, Image, from_samples
+from ..support.arrays import Array
+from ..support.errors import InputError
+from .image import Image, from_samples
 from .limits import check_size
 
 _COMMENT = rb"#[^\r\n]*+"

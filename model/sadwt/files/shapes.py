@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..inputs import as_labels, pixel_format
-from .atomic import PathLike
+from ..support.arrays import Array
+from ..support.atomic import PathLike
+from ..support.errors import InputError
+from ..transform.inputs import as_labels, pixel_format
 from .formats import read_image, write_image
-from .image import Array, Image
+from .image import Image
 
 
 @dataclass(frozen=True, eq=False)

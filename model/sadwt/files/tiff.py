@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from .image import Array, Image, from_samples, noted, upright
+from ..support.arrays import Array
+from ..support.errors import InputError
+from .image import Image, from_samples, noted, upright
 from .limits import MAX_SAMPLES, check_size
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6

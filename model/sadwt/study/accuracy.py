@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..fixedpoint import ROUNDINGS, FixedPoint
-from ..settings import Settings
-from ..transform import decompose
+from ..spec.fixedpoint import ROUNDINGS, FixedPoint
+from ..spec.settings import Settings
+from ..support.errors import InputError
+from ..transform.api import decompose
 from . import accuracy_plots as plots
 from .cost import estimated_luts
 from .labels import WORD_COLUMNS, counted, describe, word_row

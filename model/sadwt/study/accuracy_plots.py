@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..settings import Settings
-from ..transform import decompose, waverec2
-from .bands import Array
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..transform.api import decompose, waverec2
 from .report import log_scale
 from .subjects import Subject
 

@@ -9,20 +9,18 @@ Inside this module a picture's axis 0 is the axis of a level's first pass.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from ..arithmetic import arithmetic
-from ..cascades import node_filters
-from ..plan import places
-from ..ranges import Floats, reach
-from ..settings import Settings
+from ..spec.arithmetic import arithmetic
+from ..spec.settings import Settings
+from ..support.arrays import Array, Floats
+from ..support.compiling import compiled
+from ..widths.cascades import node_filters
+from ..widths.plan import places
+from ..widths.ranges import reach
 from .nodes import Node
-
-Array = Any
 
 # The samples of this many passes are annealed together, so that a choice is judged by its later effects.
 _PASSES_TOGETHER = 4
@@ -53,7 +51,7 @@ class Attack:
         return np.where(self.weights < 0, high, low), np.where(self.weights > 0, high, low)
 
 
-@njit(cache=True)
+@compiled()
 def _weigh_line(filters: Array, mask: Array, given: Array, weights: Array, first: int, last: int) -> float:
     """Set a line's input `weights` from `first` to `last` from those `given` to its results.
 
@@ -79,7 +77,7 @@ def _weigh_line(filters: Array, mask: Array, given: Array, weights: Array, first
     return growth
 
 
-@njit(cache=True)
+@compiled()
 def _reweigh(filters: Array, passes: Array, mask: Array, weights: Array, top: int, box: Array) -> float:
     """Update `weights[p + 1]` of each pass p from `top`, after a change within `box`.
 
@@ -112,7 +110,7 @@ def _reweigh(filters: Array, passes: Array, mask: Array, weights: Array, top: in
     return growth
 
 
-@njit(cache=True)
+@compiled()
 def _anneal(filters: Array, passes: Array, mask: Array, weights: Array, flips: Array, losses: Array) -> None:
     """Try each of `flips`, a (pass, y, x), and keep it unless the gain falls by its entry of `losses`."""
     box = np.empty((2, 2), np.int64)

@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .. import pyramid
-from ..arithmetic import arithmetic
-from ..decomposition import DETAILS
-from ..lifting import transform_level
-from ..settings import Settings
+from ..lifting import pyramid
+from ..lifting.sheet import transform_level
+from ..spec.arithmetic import arithmetic
+from ..spec.bands import DETAILS
+from ..spec.settings import Settings
+from ..support.arrays import Array
 
-Array = NDArray[Any]
 Bands = dict[tuple[int, str], Array]  # by (level, name)
 
 

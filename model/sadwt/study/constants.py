@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ranges import Floats
-from ..settings import Settings
+from ..spec.settings import Settings
+from ..support.arrays import Floats
 from .bands import analyse_linear, factors, synthesise
 from .cost import adders
 from .subjects import Subject

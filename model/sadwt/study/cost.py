@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..arithmetic import arithmetic
-from ..digits import Recoding, recode
-from ..plan import forward_plan
-from ..settings import Settings
+from ..spec.arithmetic import arithmetic
+from ..spec.digits import Recoding, recode
+from ..spec.settings import Settings
+from ..widths.plan import forward_plan
 
 # Of the six constants, those before this one are the steps'.
 FIRST_SCALE = 4
@@ -27,7 +27,7 @@ class Parts(NamedTuple):
     core: float
 
 
-# LUTs for each part: the least-squares fit that `python -m tests.benchmarks.cost` prints.
+# LUTs for each part: the least-squares fit that `python -m benchmarks.cost` prints.
 LUTS = Parts(adder_bits=1.19, operand_bits=0.0, constant_bits=0.54, tie_bits=0.18, levels=534, core=313)
 
 

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, whole_number
-from ..fixedpoint import Word
-from ..plan import BANDS, forward_plan, inverse_plan, places
-from ..settings import Settings
-from ..transform import decompose, pixel_type
-from ..wavelets import EVEN, ODD
+from ..spec.bands import BANDS
+from ..spec.fixedpoint import Word
+from ..spec.settings import Settings
+from ..spec.wavelets import EVEN, ODD
+from ..support.arrays import Array
+from ..support.errors import InputError, whole_number
+from ..transform.api import decompose, pixel_type
+from ..widths.plan import forward_plan, inverse_plan, places
 from .adversary import attack
-from .bands import Array
 from .labels import counted, describe
 from .nodes import Node, observe, observe_inverse, plan_nodes
 from .report import Column, Findings, Plot, Table, log_scale

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..fixedpoint import FixedPoint
-from ..settings import Settings
+from ..spec.fixedpoint import FixedPoint
+from ..spec.settings import Settings
 from .report import Column
 
 WORD_COLUMNS = (

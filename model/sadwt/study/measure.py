@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..arithmetic import arithmetic, level_rounder
-from ..decomposition import DETAILS
-from ..errors import InputError
-from ..fixedpoint import FixedPoint
-from ..lifting import lattice
-from ..ranges import reach
-from ..settings import Settings
-from .bands import Array, analyse, real, synthesise
+from ..spec.arithmetic import arithmetic, level_rounder
+from ..spec.bands import DETAILS, lattice
+from ..spec.fixedpoint import FixedPoint
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError
+from ..widths.ranges import reach
+from .bands import analyse, real, synthesise
 from .runner import Runner
 from .subjects import Subject
 

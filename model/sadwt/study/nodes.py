@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arithmetic import Arithmetic, Scales
-from ..decomposition import DETAILS, Decomposition
-from ..fixedpoint import Word
-from ..lifting import Sheet, interleave, lattice
-from ..plan import BANDS, LevelPlan, forward_plan, inverse_plan
-from ..pyramid import band_labels, carry
-from ..settings import Settings
-from ..wavelets import ODD
-
-Array = NDArray[Any]
+from ..lifting.pyramid import band_labels, carry
+from ..lifting.sheet import Sheet
+from ..spec.arithmetic import Arithmetic, Scales
+from ..spec.bands import BANDS, DETAILS, interleave, lattice
+from ..spec.fixedpoint import Word
+from ..spec.settings import Settings
+from ..spec.wavelets import ODD
+from ..support.arrays import Array
+from ..transform.decomposition import Decomposition
+from ..widths.plan import LevelPlan, forward_plan, inverse_plan
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from ..settings import Settings
+from ..spec.settings import Settings
 from . import accuracy_plots as plots
 from .labels import describe
 from .measure import check_studied

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..errors import InputError
-from ..fixedpoint import MAX_FRAC_BITS, MIN_COEFF_BITS, FixedPoint
-from ..plan import forward_plan, inverse_plan
-from ..settings import Settings
+from ..spec.fixedpoint import MAX_FRAC_BITS, MIN_COEFF_BITS, FixedPoint
+from ..spec.settings import Settings
+from ..support.errors import InputError
+from ..widths.plan import forward_plan, inverse_plan
 from .bands import factors
 from .constants import BITS, Constants, cheap_constants, rated, sensitivity
 from .cost import estimated_luts, fraction_bits

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .. import config
 from ..codec import CODERS
 from ..codec.shape import encode_shape
-from ..errors import InputError, one_of
-from ..settings import WAVELETS
+from ..spec.settings import WAVELETS
+from ..support.errors import InputError, one_of
 from .rd_points import SEARCHED_LEVELS, Point, area, codec_point, jpeg2000_points
 from .report import Column, Findings, Plot, Table, log_scale, printable
 from .runner import Runner

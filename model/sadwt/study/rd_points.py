@@ -7,18 +7,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
 from .. import codec
 from ..config import SEARCH, TRANSFORM_KEYS
-from ..errors import InputError
 from ..extensions.phases import best_phases
-from ..settings import Settings
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError
 from .subjects import Subject
 
-Array = NDArray[Any]
 Point = dict[str, Any]
 
 SEARCHED_LEVELS = 5

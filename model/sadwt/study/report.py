@@ -15,7 +15,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..files import atomic
+from ..support import atomic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,7 +16,7 @@ from typing import Any, Self
 import numpy as np
 from tqdm import tqdm
 
-from ..errors import InputError, whole_number
+from ..support.errors import InputError, whole_number
 
 # Tasks handed to the executor at a time: enough for a large cluster, without holding a copy of every input.
 _IN_FLIGHT = 512

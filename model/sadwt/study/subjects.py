@@ -3,19 +3,17 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..errors import InputError
 from ..files import read_object
-from ..files.atomic import PathLike
-from ..inputs import pixel_format
-from ..settings import Settings
-from ..transform import check_picture
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.atomic import PathLike
+from ..support.errors import InputError
+from ..transform.api import check_picture
+from ..transform.inputs import pixel_format
 
-Array = NDArray[Any]
 SUFFIXES = (".png", ".pgm", ".ppm", ".pbm", ".pnm", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".npy")
 # NAME.mask.png or NAME.labels.png beside NAME.png is its shape. The names are those of `read_object`.
 SHAPE_KINDS = ("mask", "labels")

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from amaranth import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib import data
 
-from sadwt.fixedpoint import Word
-from sadwt.wavelets import LIFTED
-from sadwt_hdl.beats import Format
-from sadwt_hdl.boundary import ColumnBoundary, RowBoundary
+from sadwt.spec.fixedpoint import Word
+from sadwt.spec.wavelets import LIFTED
 from sadwt_hdl.config import CFG_BITS, MAX_LABEL_BITS
+from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
+from sadwt_hdl.streams.beats import Format
 
 from .harness import Harness
 from .monitors import Link, in_order, never_for

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import boundaries, flow, lifting, receiving, sequencing
+from . import boundaries, buffering, lifting, receiving, sequencing
 from .harness import Harness
 
 # Told that the model is bit vectors alone, Z3 uses its SAT solver, which is several times faster here.
@@ -29,10 +29,10 @@ PROOFS = {
     "rows": Proof(boundaries.rows),
     "columns": Proof(boundaries.columns, "k-induction", 10),
     "lifting": Proof(lifting.reversible_steps, "k-induction", 7),
-    "queue": Proof(flow.queue),
-    "fork": Proof(flow.fork),
-    "skid": Proof(flow.skid),
-    "transmitter": Proof(flow.transmitter),
+    "queue": Proof(buffering.queue),
+    "fork": Proof(buffering.fork),
+    "skid": Proof(buffering.skid),
+    "transmitter": Proof(buffering.transmitter),
     "sequencer": Proof(sequencing.sequencer),
     "receiver": Proof(receiving.receiver),
     "lockstep": Proof(receiving.lockstep),

@@ -3,12 +3,12 @@
 from amaranth import Cat, Mux
 
 from sadwt import Settings
-from sadwt.arithmetic import arithmetic
-from sadwt.fixedpoint import Word
-from sadwt.plan import forward_plan
-from sadwt.settings import MAX_BIT_DEPTH, MAX_LEVELS
-from sadwt.wavelets import ODD
-from sadwt_hdl.steps import LiftingStep
+from sadwt.spec.arithmetic import arithmetic
+from sadwt.spec.fixedpoint import Word
+from sadwt.spec.settings import MAX_BIT_DEPTH, MAX_LEVELS
+from sadwt.spec.wavelets import ODD
+from sadwt.widths.plan import forward_plan
+from sadwt_hdl.datapath.steps import LiftingStep
 
 from .harness import Harness
 

@@ -5,11 +5,11 @@ from typing import Any
 from amaranth import Cat, Mux, Signal
 from amaranth.lib import data, wiring
 
-from sadwt.fixedpoint import Word
-from sadwt_hdl.axis import Port
-from sadwt_hdl.beats import Format
-from sadwt_hdl.frames import FrameSampler
-from sadwt_hdl.receiver import Receiver
+from sadwt.spec.fixedpoint import Word
+from sadwt_hdl.ports.axis import Port
+from sadwt_hdl.ports.frames import FrameSampler
+from sadwt_hdl.ports.receiver import Receiver
+from sadwt_hdl.streams.beats import Format
 
 from .harness import Harness
 from .monitors import Link, never_for, sink

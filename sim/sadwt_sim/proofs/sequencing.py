@@ -3,11 +3,11 @@
 from amaranth import Cat, Const, Mux, Signal
 from amaranth.lib import data
 
-from sadwt.fixedpoint import Word
-from sadwt.wavelets import LIFTED
-from sadwt_hdl.beats import Format
-from sadwt_hdl.memory import LineMemory
-from sadwt_hdl.sequencer import Sequencer
+from sadwt.spec.fixedpoint import Word
+from sadwt.spec.wavelets import LIFTED
+from sadwt_hdl.datapath.memory import LineMemory
+from sadwt_hdl.datapath.sequencer import Sequencer
+from sadwt_hdl.streams.beats import Format
 
 from .harness import Harness
 from .monitors import Link, credit, in_order, never_for, source

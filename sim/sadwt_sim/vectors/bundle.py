@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sadwt import InputError
-from sadwt.errors import whole_number
-from sadwt.files.atomic import replacing
-from sadwt.packed import TAG_BITS
+from sadwt.streams.packed import TAG_BITS
+from sadwt.support.atomic import replacing
+from sadwt.support.errors import whole_number
 
 from ..compare import Packed, Raster
 from ..design import verilog_of

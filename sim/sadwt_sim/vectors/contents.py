@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from sadwt import Decomposition
-from sadwt.packed import TAG_BITS, tag
-from sadwt.plan import BANDS
+from sadwt.spec.bands import BANDS
+from sadwt.streams.packed import TAG_BITS, tag
 
 from ..beats import Beats, Stream
 from ..traffic import Passage

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sadwt_fpga.tools import Toolchain, ToolError
+from sadwt_fpga.tools import Toolchain, failure
 
 SMALL = ("--levels", 1, "--max-width", 64, "--max-height", 64, "--name", "tiny")
 ICE40_SYNC_WORD, ECP5_PREAMBLE = bytes.fromhex("7eaa997e"), bytes.fromhex("ffffbdb3")
@@ -69,7 +69,7 @@ def test_the_ulx3s_design_is_on_the_boards_pins_and_a_tools_complaint_is_passed_
         pins.update(
             re.findall(r'LOCATE COMP "(\w+?)_+io" SITE "(\w+)"', (folder / "tiny_board.lpf").read_text())
         )
-        raise ToolError(tool, 1, "Info: begun\nERROR: no luck\n")
+        raise failure(tool, 1, "Info: begun\nERROR: no luck\n")
 
     monkeypatch.setattr(Toolchain, "run", fail)
     outcome = cli("build", "--board", "ulx3s-12f", *SMALL)

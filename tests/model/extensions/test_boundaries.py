@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import approx_fprime
 from tests.model.extensions.shapes import basis_energies, noise_amplification, split_line
 
-from sadwt.extensions.boundaries import OPTIMISED, stored
 from sadwt.extensions.optimiser import Design, optimise
-from sadwt.extensions.reflection import positions, reflected
-from sadwt.filters import filters
+from sadwt.families.filtered.boundaries import OPTIMISED, stored
+from sadwt.families.filtered.reflection import positions, reflected
+from sadwt.spec.filters import filters
 
 each_variant = pytest.mark.parametrize(("wavelet", "in_place"), OPTIMISED)
 

@@ -9,10 +9,10 @@ from tests.model.extensions.shapes import detail, random_object, stripes
 from tests.support import shared
 
 import sadwt
-from sadwt.extensions import quadtree
 from sadwt.extensions.directional import direction_maps
+from sadwt.families.directional import quadtree
 from sadwt.files import read_object
-from sadwt.transform import decompose
+from sadwt.transform.api import decompose
 
 NINE = [(-3, 1), (-2, 1), (-1, 1), (-1, 3), (0, 1), (1, 3), (1, 1), (2, 1), (3, 1)]
 Y, X = np.indices((96, 96))

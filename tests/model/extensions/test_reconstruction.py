@@ -9,7 +9,7 @@ from tests.model.extensions.shapes import random_object
 
 import sadwt
 from sadwt.files import load, save
-from sadwt.transform import empty_decomposition
+from sadwt.transform.api import empty_decomposition
 
 VARIANTS = [
     {"wavelet": "9/3"},

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from sadwt import InputError
-from sadwt.files import atomic
+from sadwt.support import atomic
 
 
 def test_failure_keeps_the_old_file(tmp_path):

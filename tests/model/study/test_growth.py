@@ -7,12 +7,12 @@ import pytest
 from tests.model.study.pictures import camera, fixed_97
 
 from sadwt import InputError, Settings
-from sadwt.fixedpoint import Word
-from sadwt.plan import BANDS
+from sadwt.spec.bands import BANDS
+from sadwt.spec.fixedpoint import Word
 from sadwt.study import adversary
 from sadwt.study.adversary import attack
 from sadwt.study.growth import Scope, study_range
-from sadwt.transform import decompose
+from sadwt.transform.api import decompose
 
 
 def band_nodes(settings):

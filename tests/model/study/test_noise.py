@@ -8,7 +8,7 @@ from tests.model.study.pictures import fixed_97
 from tests.support import shared
 
 from sadwt import FixedPoint
-from sadwt.fixedpoint import ROUNDINGS
+from sadwt.spec.fixedpoint import ROUNDINGS
 from sadwt.study.adversary import attack
 from sadwt.study.growth import Scope
 from sadwt.study.measure import measure

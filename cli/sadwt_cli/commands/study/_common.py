@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sadwt.errors import whole_number
-from sadwt.settings import MAX_BIT_DEPTH, Settings
+from sadwt.spec.settings import MAX_BIT_DEPTH, Settings
+from sadwt.support import extras
+from sadwt.support.errors import whole_number
 
-from ... import extras, options
+from ... import options
 from ...report import Report, note
 
 if TYPE_CHECKING:

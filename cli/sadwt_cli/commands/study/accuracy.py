@@ -8,7 +8,7 @@ import argparse
 import re
 
 from sadwt import InputError
-from sadwt.fixedpoint import ROUNDINGS
+from sadwt.spec.fixedpoint import ROUNDINGS
 
 from ... import options
 from ...report import Report

@@ -8,10 +8,11 @@ import argparse
 from dataclasses import replace
 
 from sadwt import InputError, Settings, config
-from sadwt.fixedpoint import ROUNDINGS
+from sadwt.spec.fixedpoint import ROUNDINGS
+from sadwt.support import extras
 from sadwt_fpga.targets import TARGETS
 
-from ... import extras, options
+from ... import options
 from ...report import Report
 from . import _common
 

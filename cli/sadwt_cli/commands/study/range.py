@@ -5,7 +5,7 @@ The adversary's picture and mask for each band of the last level are saved besid
 
 import argparse
 
-from sadwt.errors import one_of, whole_number
+from sadwt.support.errors import one_of, whole_number
 
 from ... import options
 from ...report import Report

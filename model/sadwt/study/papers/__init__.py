@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from ...errors import one_of
+from ...support.errors import one_of
 from ..report import Column, Findings, Table
 from ..runner import Runner
 from . import boundaries, directions, even_length, shapes, shifts

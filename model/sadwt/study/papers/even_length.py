@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...codec import ezw_by_symbols
-from ...decomposition import Decomposition
-from ...settings import Settings
-from ...transform import decompose
+from ...spec.settings import Settings
+from ...transform.api import decompose
+from ...transform.decomposition import Decomposition
 from ..rd_points import area, psnr
 from ..report import Plot, log_scale
 from ..runner import Runner

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError
+from ...support.errors import InputError
 from ..rd_points import luma
 from ..subjects import Subject, read_subjects
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ... import codec
-from ...errors import InputError
 from ...extensions.masktrees import MaskTrees
+from ...support.errors import InputError
 from ..rd_points import encode, psnr
 from ..report import Column, Table
 from ..runner import Runner

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...extensions.phases import best_for_budget, best_phases
-from ...settings import Settings
-from ...transform import decompose
+from ...spec.settings import Settings
+from ...transform.api import decompose
 from ..rd_points import area, centred, codec_point
 from ..report import Column, Table
 from ..runner import Runner

@@ -1,0 +1,104 @@
+"""Measure the cores of docs/performance.md and rewrite its tables: `python -m benchmarks.performance`.
+
+Every tool run and simulation is cached, so after an interruption the same command goes on where it stopped.
+"""
+
+import argparse
+import json
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from benchmarks.performance_rows import COUNTS, SPEED, TWINS
+from benchmarks.performance_tables import Measurement, rewritten, tables
+from tests.support import ROOT
+
+from sadwt.support.atomic import write_text
+from sadwt.support.cache import cached
+from sadwt_fpga import synthesize
+from sadwt_hdl import verilog
+from sadwt_sim import Frame, cosimulate, patterns
+
+# The second frame is the one that is timed, from the end of the first to its own.
+SHAPES = ("blocks", "checkerboard")
+say = partial(print, flush=True)
+
+
+def pixels_per_clock(config):
+    """The sustained rate over back-to-back frames of the largest size, each checked against the model."""
+
+    def simulate(folder):
+        rng, (width, height) = np.random.default_rng(0), (config.max_width, config.max_height)
+        frames = [
+            Frame(
+                rng.integers(256, size=(height, width), dtype=np.uint8),
+                patterns.shape(kind, width, height, rng),
+            )
+            for kind in SHAPES
+        ]
+        result = cosimulate(config, frames, engine="native")
+        if not result.ok:
+            raise RuntimeError(f"{config.command}\n{result}")
+        (folder / "result.json").write_text(json.dumps(result.to_dict()))
+
+    folder = cached("rate", [verilog(config), *SHAPES], simulate)
+    return json.loads((folder / "result.json").read_text())["sustained"]
+
+
+def measure(row, seeds, native):
+    result = synthesize(
+        row.config,
+        row.target,
+        seeds=range(1, seeds + 1),
+        native=native,
+        progress=lambda step: say(f"{row.title}: {step}"),
+    )
+    return Measurement(result, pixels_per_clock(row.config) if row in SPEED else None)
+
+
+def effort(row):
+    """Roughly how long a row takes, against the others."""
+    config = row.config
+    return (config.settings.levels + 1.5 * (config.lanes - 1)) * (
+        4 if config.settings.wavelet == "9/7" else 1
+    )
+
+
+def schedule(seeds):
+    """Every row's first seed, the headline rows leading; then each further seed, the quickest leading."""
+    yield from (
+        (row, 1) for row in sorted(SPEED + TWINS + COUNTS, key=lambda row: (not row.least, effort(row)))
+    )
+    for seed in range(2, seeds + 1):
+        yield from (
+            (row, seed) for row in sorted(SPEED + TWINS, key=effort) if seed <= (row.most_seeds or seed)
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3, help="seeds of each core (default: 3)")
+    parser.add_argument("--jobs", type=int, default=1, help="tools to run at a time")
+    parser.add_argument("--native", action="store_true", help="use the yosys and nextpnr on PATH")
+    parser.add_argument(
+        "--page", type=Path, default=ROOT / "docs" / "performance.md", help="the page to rewrite"
+    )
+    args = parser.parse_args()
+
+    measured = {}
+    pool = ProcessPoolExecutor(args.jobs)
+    try:
+        runs = {pool.submit(measure, row, seeds, args.native): row for row, seeds in schedule(args.seeds)}
+        for run in as_completed(runs):
+            row, new = runs[run], run.result()
+            measured[row] = max(new, measured.get(row, new), key=lambda one: len(one.result.seeds))
+            write_text(args.page, rewritten(args.page.read_text(encoding="utf-8"), measured))
+            say(f"{row.title}: {new.result.resources.luts:,} LUTs, MHz by seed {new.result.seeds}")
+    finally:
+        pool.shutdown(cancel_futures=True)
+    say("\n\n".join(tables(measured).values()))
+
+
+if __name__ == "__main__":
+    main()

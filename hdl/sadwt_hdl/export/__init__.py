@@ -1,0 +1,1 @@
+"""From an Amaranth core to readable Verilog and its manifest."""

@@ -1,0 +1,89 @@
+"""The manifest: what was built, as JSON data."""
+
+import gc
+import warnings
+from dataclasses import fields
+from importlib.metadata import version
+from typing import Any
+
+from amaranth.hdl import Shape, UnusedElaboratable
+from amaranth.lib.wiring import In
+
+from ..config import CoreConfig
+from ..core import Core
+from ..datapath.level import Level
+
+MANIFEST_VERSION = 1
+
+
+def manifest(config: CoreConfig) -> dict[str, Any]:
+    """Every setting of a core, its ports and streams, its latency and its memory."""
+    with warnings.catch_warnings():
+        # The blocks are only asked about themselves; Amaranth would warn that they are never elaborated.
+        warnings.simplefilter("ignore", UnusedElaboratable)
+        description = describe(Core(config))
+        gc.collect()
+    return description
+
+
+def describe(core: Core) -> dict[str, Any]:
+    """The manifest of a core."""
+    config = core.config
+    ports = {name: {"direction": "input", "bits": 1} for name in ("aclk", "aresetn")}
+    for name, member in core.signature.members.items():
+        direction = "input" if member.flow == In else "output"
+        ports[name] = {"direction": direction, "bits": Shape.cast(member.shape).width}
+    levels = core.forward + core.inverse
+    lines = [_line_memory(level) for level in levels]
+    queues = [
+        _queue(f"{_direction(level)}{level.plan.level}", level.queue.depth, level.beat) for level in levels
+    ]
+    queues += [_queue(f"bridge{k}", bridge.depth, bridge.beat) for k, bridge in enumerate(core.bridges, 1)]
+    return {
+        "format_version": MANIFEST_VERSION,
+        "generator": f"sadwt {version('sadwt')}",
+        "command": config.command,
+        "top": config.name,
+        "settings": _plain(config.settings.to_dict()),
+        **{field.name: getattr(config, field.name) for field in fields(config) if field.name != "settings"},
+        "ports": ports,
+        "streams": {name: port.to_dict() for name, port in core.streams.items()},
+        "latency": {
+            "lines": sum(level.lines << level.plan.level - 1 for level in levels),
+            "clocks": core.latency,
+            "levels": [{**_which(level), "lines": level.lines, "clocks": level.latency} for level in levels],
+        },
+        "line_memory": {"bits": sum(line["bits"] for line in lines), "levels": lines},
+        "queues": {"bits": sum(queue["bits"] for queue in queues), "each": queues},
+    }
+
+
+def _plain(value: Any) -> Any:
+    """`value` as it comes back from JSON, with lists for tuples."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def _direction(level: Level) -> str:
+    return "inverse" if level.inverse else "forward"
+
+
+def _which(level: Level) -> dict[str, Any]:
+    return {"level": level.plan.level, "direction": _direction(level)}
+
+
+def _line_memory(level: Level) -> dict[str, Any]:
+    words, columns = [word.bits for word in level.columns.words], level.fmt.beats * level.fmt.lanes
+    return {
+        **_which(level),
+        "columns": columns,
+        "words_per_column": len(words),
+        "word_bits": words,
+        "label_bits_per_column": level.columns.history_bits,
+        "bits": columns * (sum(words) + level.columns.history_bits),
+    }
+
+
+def _queue(name: str, depth: int, beat: Any) -> dict[str, Any]:
+    return {"name": name, "beats": depth, "beat_bits": beat.size, "bits": depth * beat.size}

@@ -1,0 +1,1 @@
+"""Streams and flow control: what a beat holds, pipeline registers, and the blocks that store beats."""

@@ -1,0 +1,52 @@
+"""One segment's analysis by symmetric reflection, as a matrix (Mertins and Singh, section 2).
+
+A segment is known by its `start`, which is 0 for an even first position and 1 for an odd one, and its
+`length`. Its matrix has a row for each coefficient, in the order of their positions.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...spec.filters import OFFSETS, filters
+from ...spec.wavelets import ODD
+from ...support.arrays import Floats
+
+
+def positions(wavelet: str, in_place: bool, start: int, length: int) -> NDArray[np.intp]:
+    """Where a segment's coefficients lie: low-pass at even positions, high-pass at odd ones.
+
+    After an odd start, even-length filters give a low-pass coefficient first. It lies at the position
+    before the segment, as do both coefficients of a segment of two, which is filtered as if it began there.
+    """
+    places = start + np.arange(length)
+    if start == ODD and filters(wavelet).even_length and not in_place:
+        places[: 2 if length == 2 else 1] -= 1
+    return places
+
+
+def _folded(wavelet: str, start: int, length: int, places: NDArray[np.intp]) -> Floats:
+    """The filters at these positions, with the taps outside the segment folded back into it."""
+    bank = filters(wavelet)
+    # Half-sample symmetry repeats the samples at the ends; whole-sample symmetry does not.
+    period = 2 * length if bank.even_length else 2 * length - 2
+    sample = (places[:, None] + OFFSETS - start) % period
+    sample = np.where(sample < length, sample, period - bank.even_length - sample)
+    matrix = np.zeros((length, length))
+    np.add.at(matrix, (np.arange(length)[:, None], sample), bank.analysis[places % 2])
+    return matrix
+
+
+def reflected(wavelet: str, in_place: bool, start: int, length: int) -> Floats:
+    """The analysis matrix of a segment of at least two samples."""
+    bank = filters(wavelet)
+    places = positions(wavelet, False, start, length)
+    if not bank.even_length or start != ODD:
+        return _folded(wavelet, start, length, places)
+    if length == 2:
+        low_then_high = _folded(wavelet, 0, length, places)
+        return low_then_high[::-1] if in_place else low_then_high
+    matrix = _folded(wavelet, start, length, places)
+    if in_place:
+        # Mertins's d0 = c1 - c0, which holds between coefficients of unit synthesis energy.
+        matrix[0] = (matrix[1] - matrix[0]) * bank.norms[0] / bank.norms[1]
+    return matrix

@@ -1,0 +1,62 @@
+"""Every wavelet's filters away from any boundary, in JPEG 2000's scaling."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.arrays import Floats
+from .wavelets import FILTERED, LIFTED, ODD, FilterPair, Wavelet
+
+# No filter has a tap further than this from its coefficient's position.
+REACH = 5
+OFFSETS = np.arange(-REACH, REACH + 1)
+
+
+class Filters(NamedTuple):
+    """Row 0 is the low-pass filter and row 1 the high-pass, each with a tap for each of `OFFSETS`.
+
+    A coefficient at position m is `analysis[m % 2] @ x[m + OFFSETS]`, and adds `synthesis[m % 2]` times
+    itself to the same samples. Even-length filters are centred between the positions 2k and 2k + 1.
+    """
+
+    analysis: Floats
+    synthesis: Floats
+    even_length: bool
+
+    @property
+    def norms(self) -> Floats:
+        """What scales a low-pass and a high-pass coefficient to synthesis filters of unit energy."""
+        return np.sqrt((self.synthesis**2).sum(axis=1))
+
+
+def _multiplied_out(wavelet: Wavelet) -> FilterPair:
+    """The two low-pass filters that a wavelet's lifting steps amount to."""
+    low = high = np.ones(1)
+    for index, factor in enumerate(wavelet.steps):
+        source, target = (high, low) if index % 2 else (low, high)
+        change = np.convolve(source, [factor, 0, factor])
+        target = change + np.pad(target, (len(change) - len(target)) // 2)
+        low, high = (target, high) if index % 2 else (low, target)
+    return FilterPair(tuple(low), tuple(high * (-1.0) ** np.arange(len(high))))
+
+
+def _placed(taps: tuple[float, ...], gain: float) -> Floats:
+    """A low-pass filter on `OFFSETS`, with this gain at DC."""
+    before = REACH - (len(taps) - 1) // 2
+    return np.pad(np.array(taps) * gain / sum(taps), (before, len(OFFSETS) - before - len(taps)))
+
+
+@cache
+def filters(wavelet: str) -> Filters:
+    """The filters of the wavelet with this name. Those of 5/3 leave out its rounding."""
+    pair = FILTERED[wavelet] if wavelet in FILTERED else _multiplied_out(LIFTED[wavelet])
+    even_length = len(pair.analysis) % 2 == 0
+    analysis, synthesis = _placed(pair.analysis, 1), _placed(pair.synthesis, 2)
+
+    def high_pass(low_pass: Floats) -> Floats:
+        return np.roll(low_pass, -ODD if even_length else 0) * (-1.0) ** OFFSETS
+
+    return Filters(
+        np.array([analysis, high_pass(synthesis)]), np.array([synthesis, high_pass(analysis)]), even_length
+    )

@@ -1,0 +1,97 @@
+"""Checks on the pictures and shapes that callers pass in."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..spec.fixedpoint import Word
+from ..spec.settings import MAX_BIT_DEPTH
+from ..support.arrays import Array
+from ..support.errors import InputError
+
+
+def _numbers(name: str, data: ArrayLike) -> Array:
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise InputError(f"the {name} is not an array: {error}") from None
+    if array.dtype.kind not in "buif":
+        raise InputError(f"the {name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def as_image(image: ArrayLike) -> Array:
+    """A picture as an array of (height, width) or (height, width, channels)."""
+    array = _numbers("image", image)
+    if array.ndim not in (2, 3) or array.size == 0:
+        raise InputError(f"the image must be (height, width) or (height, width, channels), not {array.shape}")
+    return array
+
+
+def as_labels(shape: tuple[int, ...], mask: ArrayLike | None, labels: ArrayLike | None) -> Array:
+    """A new label map (uint8, or uint32 for larger labels) from a mask, a label map or neither."""
+    if mask is not None and labels is not None:
+        raise InputError("give a mask or a label map, not both")
+    given, name = (mask, "mask") if labels is None else (labels, "label map")
+    if given is None:
+        return np.ones(shape[:2], np.uint8)
+    array = _numbers(name, given)
+    if array.shape != shape[:2]:
+        size = "x".join(map(str, array.shape[::-1])) if array.ndim == 2 else f"an array of {array.shape}"
+        raise InputError(f"the image is {shape[1]}x{shape[0]} but the {name} is {size}")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError(f"the {name} holds values that are not finite")
+    if labels is None or array.dtype.kind == "b":
+        inside = np.ascontiguousarray(array.view(np.uint8) != 0 if array.dtype.kind == "b" else array != 0)
+        if array.dtype.kind != "b" and ((array != array.flat[inside.argmax()]) & inside).any():
+            raise InputError(
+                "the mask has more than one value besides 0: threshold it (mask >= 128, say), "
+                "or pass it as labels= to transform each region by itself"
+            )
+        return inside.view(np.uint8)
+    if array.min() < 0 or array.max() >= 2**32 or (array.dtype.kind == "f" and (array % 1).any()):
+        raise InputError("labels must be whole numbers from 0 to 2**32 - 1")
+    return array.astype(np.uint8 if array.max() < 256 else np.uint32, order="C")
+
+
+def pixel_format(
+    image: Array, labels: Array, bit_depth: int | None, signed: bool | None, integer: bool
+) -> tuple[int | None, bool]:
+    """The bit depth and signedness: as declared, else the array type's, else the least that fits.
+
+    Samples that no pixel format holds have no depth; an `integer` transform refuses them.
+    """
+    kind = image.dtype.kind
+    if kind != "f" and image.itemsize <= 2:
+        depth = 1 if kind == "b" else 8 * image.itemsize
+        return depth if bit_depth is None else bit_depth, kind == "i" if signed is None else signed
+    inside = image[labels != 0]
+    if kind == "f" and not np.isfinite(inside).all():
+        raise InputError("the object holds samples that are not finite")
+    if kind == "f" and integer and (inside % 1).any():
+        raise InputError("5/3 and fixed-point 9/7 need whole-number pixels: round them, or use float 9/7")
+    low, high = inside.min(initial=0).item(), inside.max(initial=0).item()
+    signed = low < 0 if signed is None else signed
+    if bit_depth is not None or (kind == "f" and not integer):
+        return bit_depth, signed
+    for depth in (8, MAX_BIT_DEPTH):
+        word = Word.of_bits(depth, signed)
+        if word.low <= low and high <= word.high:
+            return depth, signed
+    return MAX_BIT_DEPTH if integer else None, signed
+
+
+def check_range(what: str, values: Array, labels: Array, word: Word, limit: str) -> None:
+    """Refuse `values` if one inside the shape is not within `word`, which `limit` names."""
+    if values.dtype.kind in "iu":
+        held = np.iinfo(values.dtype)
+        if word.low <= held.min and held.max <= word.high:
+            return
+    if values.size == 0 or (word.low <= values.min().item() and values.max().item() <= word.high):
+        return
+    beyond = (values < np.float64(word.low)) | (values > np.float64(word.high))
+    beyond[labels == 0] = False
+    if beyond.any():
+        at = np.unravel_index(beyond.argmax(), beyond.shape)
+        raise InputError(
+            f"{what} at x={at[1]}, y={at[0]} is {values[at]}, outside {limit} ({word.low} to {word.high})"
+        )

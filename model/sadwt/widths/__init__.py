@@ -1,0 +1,1 @@
+"""The width of every word in a fixed-point transform, and the proof that no input overflows one."""
