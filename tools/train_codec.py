@@ -1,6 +1,6 @@
 """Train the codec's network, and write its weights: python tools/train_codec.py OUT.npz
 
-The weights are part of the file format: replacing model/sadwt/codec/network.npz needs a new format version.
+The weights are part of the file format: replacing the codec's network.npz needs a new format version.
 The pictures are those that scikit-image and Matplotlib install, turned, scaled, recoloured and recompressed
 at random, inside random shapes. None is used to measure the codec.
 """
@@ -17,9 +17,21 @@ import skimage
 from numba import njit
 
 from sadwt import Settings
-from sadwt.codec import context, encoder, network, passes, quantiser, rangecoder
-from sadwt.codec.container import Header
-from sadwt.codec.network import FIRST, HIDDEN_ONE, INPUT_ONE, INPUTS, OUTPUTS, SECOND, WEIGHT_ONE
+from sadwt.codec import encoder
+from sadwt.codec.coders.context import coder as context
+from sadwt.codec.coders.context import network, passes
+from sadwt.codec.coders.context.network import (
+    FIRST,
+    HIDDEN_ONE,
+    INPUT_ONE,
+    INPUTS,
+    OUTPUTS,
+    SECOND,
+    WEIGHT_ONE,
+)
+from sadwt.codec.entropy import rangecoder
+from sadwt.codec.fileformat.container import Header
+from sadwt.codec.picture import quantiser
 from sadwt.codec.search import Job
 from sadwt.support.arrays import Array
 

@@ -16,13 +16,16 @@ from ..support.errors import InputError, one_of, whole_number
 from ..transform.api import check_coefficients, check_picture, decompose, waverec2
 from ..transform.decomposition import Decomposition
 from ..transform.inputs import as_image, as_labels, pixel_format
-from . import channels, encoder, ezw, joint, rangecoder, search
-from .container import CODERS, Header
+from . import encoder, search
+from .coders import ezw, joint
 from .encoder import Budget, Encoded
-from .quantiser import Dequantiser
+from .entropy import rangecoder
+from .fileformat.container import CODERS, Header
+from .fileformat.shape import encode_shape
+from .picture import channels
+from .picture.quantiser import Dequantiser
+from .picture.synthesis import rebuild
 from .search import MAX_EFFORT, Job
-from .shape import encode_shape
-from .synthesis import rebuild
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
 

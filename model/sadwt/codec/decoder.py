@@ -8,13 +8,15 @@ from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..transform.api import decompose, empty_decomposition
 from ..transform.decomposition import Decomposition
-from . import channels, joint, quantiser, rangecoder
-from .coders import code_texture
-from .container import unpack
+from .coders import joint
+from .coders.choice import code_texture
+from .entropy import rangecoder
+from .fileformat.container import unpack
+from .fileformat.shape import decode_shape
+from .fileformat.side import decode_side
+from .picture import channels, quantiser
+from .picture.synthesis import rebuild
 from .planes import Layout, Texture
-from .shape import decode_shape
-from .side import decode_side
-from .synthesis import rebuild
 
 
 @dataclass(frozen=True, eq=False)

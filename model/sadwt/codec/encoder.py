@@ -6,11 +6,13 @@ from typing import NamedTuple
 from ..spec.settings import Settings
 from ..support.errors import InputError
 from ..transform.decomposition import Decomposition
-from . import joint, quantiser, rangecoder
-from .coders import code_texture
-from .container import Header, Parts, pack
+from .coders import joint
+from .coders.choice import code_texture
+from .entropy import rangecoder
+from .fileformat.container import Header, Parts, pack
+from .fileformat.side import encode_side
+from .picture import quantiser
 from .planes import MAX_PLANES, Layout, Texture
-from .side import encode_side
 
 
 @dataclass(frozen=True)

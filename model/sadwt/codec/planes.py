@@ -8,7 +8,7 @@ import numpy as np
 from ..spec.bands import BANDS
 from ..support.arrays import Array
 from ..transform.decomposition import Decomposition
-from .compiled import LANES
+from .native.loops import LANES
 
 MAX_PLANES = 30
 UNCODED = 255

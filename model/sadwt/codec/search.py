@@ -17,11 +17,13 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from ..transform.api import check_picture
 from ..transform.decomposition import Decomposition
-from . import channels, encoder, joint
-from .container import Header
+from . import encoder
+from .coders import joint
 from .decoder import decode
 from .encoder import Budget, Encoded
-from .quantiser import STEPS_A_PLANE
+from .fileformat.container import Header
+from .picture import channels
+from .picture.quantiser import STEPS_A_PLANE
 
 MAX_EFFORT = 3
 Change = dict[str, Any]

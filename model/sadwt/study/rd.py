@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import config
 from ..codec import CODERS
-from ..codec.shape import encode_shape
+from ..codec.fileformat.shape import encode_shape
 from ..spec.settings import WAVELETS
 from ..support.errors import InputError, one_of
 from .rd_points import SEARCHED_LEVELS, Point, area, codec_point, jpeg2000_points

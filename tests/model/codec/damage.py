@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from sadwt import InputError
-from sadwt.codec import container, decode
+from sadwt.codec import decode
+from sadwt.codec.fileformat import container
 
 STORED = Path(__file__).parent / "stored"
 

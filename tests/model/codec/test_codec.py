@@ -8,7 +8,8 @@ from tests.model.codec.samples import COLOUR, DEEP, FIXED, GREY, LABELS, MASK, X
 
 import sadwt
 from sadwt import InputError
-from sadwt.codec import CODERS, decode, encode, encode_decomposition, synthesis
+from sadwt.codec import CODERS, decode, encode, encode_decomposition
+from sadwt.codec.picture import synthesis
 
 MODES = [{"coder": coder} for coder in CODERS] + [{"effort": 1}]
 every_mode = pytest.mark.parametrize("mode", MODES, ids=[*CODERS, "learned"])

@@ -12,7 +12,8 @@ from tests.model.codec.samples import GREY, MASK
 from tests.support import ROOT
 
 from sadwt import InputError
-from sadwt.codec import container, decode, encode
+from sadwt.codec import decode, encode
+from sadwt.codec.fileformat import container
 
 
 def test_mutations():

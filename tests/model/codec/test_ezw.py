@@ -5,7 +5,9 @@ import pytest
 from tests.model.codec.samples import GREY, MASK, psnr
 
 import sadwt
-from sadwt.codec import ezw, ezw_by_symbols, rangecoder
+from sadwt.codec import ezw_by_symbols
+from sadwt.codec.coders import ezw
+from sadwt.codec.entropy import rangecoder
 from sadwt.codec.planes import Layout, Texture
 
 # Shapiro's worked example, as it is widely quoted.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from sadwt.codec import logistic, rangecoder
-from sadwt.codec.rangecoder import END, NUMBER_CONTEXTS, ONE, code, number
+from sadwt.codec.entropy import logistic, rangecoder
+from sadwt.codec.entropy.rangecoder import END, NUMBER_CONTEXTS, ONE, code, number
 
 
 def source(seed, count):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from tests.support import shared
 
-from sadwt.codec.shape import decode_shape, encode_shape
+from sadwt.codec.fileformat.shape import decode_shape, encode_shape
 from sadwt.transform.inputs import as_labels
 
 JBIG_BYTES = 5116  # pbmtojbg -q on the ten masks of 8-bit objects

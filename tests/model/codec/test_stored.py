@@ -9,7 +9,7 @@ from tests.model.codec.samples import FIXED, GREY, KINDS, MASK, psnr
 
 import sadwt
 from sadwt.codec import decode
-from sadwt.codec.colour import channel_gains
+from sadwt.codec.picture.colour import channel_gains
 from sadwt.gains import band_gains
 
 

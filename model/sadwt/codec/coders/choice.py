@@ -1,10 +1,11 @@
 """The coders that take the shape as known. The joint coder, which finds it, has an interface of its own."""
 
-from ..support.arrays import Array
-from . import context, ezw, speck
-from .container import Header
-from .planes import Texture
-from .rangecoder import Stream
+from ...support.arrays import Array
+from ..entropy.rangecoder import Stream
+from ..fileformat.container import Header
+from ..planes import Texture
+from . import ezw, speck
+from .context import coder as context
 
 
 def code_texture(stream: Stream, texture: Texture, header: Header) -> Array | None:

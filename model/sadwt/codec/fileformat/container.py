@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from bitstring import BitArray, Bits, Reader
 
-from ..files.limits import check_size
-from ..spec.fixedpoint import FixedPoint
-from ..spec.settings import Settings
-from ..support.errors import InputError
-from .planes import MAX_PLANES
+from ...files.limits import check_size
+from ...spec.fixedpoint import FixedPoint
+from ...spec.settings import Settings
+from ...support.errors import InputError
+from ..planes import MAX_PLANES
 
 MAGIC = b"SW"
 VERSION = 1

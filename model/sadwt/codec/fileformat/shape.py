@@ -6,12 +6,11 @@ are mixed in the logistic domain. Where the ten nearest are uniform, one probabi
 
 import numpy as np
 
-from ..support.arrays import Array
-from ..support.errors import InputError
-from . import rangecoder
-from .compiled import kernel, wide
-from .logistic import squash, stretch
-from .rangecoder import (
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ..entropy import rangecoder
+from ..entropy.logistic import squash, stretch
+from ..entropy.rangecoder import (
     END,
     HALF,
     LONG_MEMORY,
@@ -24,6 +23,7 @@ from .rangecoder import (
     learn,
     number,
 )
+from ..native.loops import kernel, wide
 
 _BORDER = 8
 _MODELS = 5

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..spec.fixedpoint import Word
-from ..support.arrays import Array
-from .compiled import inline, kernel, wide
+from ...spec.fixedpoint import Word
+from ...support.arrays import Array
+from ..native.loops import inline, kernel, wide
 
 # Orthonormal, so that a squared error counts the same before and after: R+G+B, R-B and R-2G+B.
 _OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Array
-from . import network
-from .compiled import (
+from ....support.arrays import Array
+from ...entropy.logistic import squash
+from ...entropy.rangecoder import END, ONE, Stream, code, decide, encoding, flag
+from ...native.loops import (
     LANES,
     add_row,
     count_lanes,
@@ -28,10 +29,9 @@ from .compiled import (
     prefetch,
     wide,
 )
-from .logistic import squash
+from ...planes import Planes
+from . import network
 from .network import Network
-from .planes import Planes
-from .rangecoder import END, ONE, Stream, code, decide, encoding, flag
 
 OPEN, REFINE, QUIET = -1, -2, -3  # a pass is one of these, or the least activity that it codes
 FAINT = 4  # less activity than this is coded in runs

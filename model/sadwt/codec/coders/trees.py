@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.bands import DETAILS
-from ..support.arrays import Array
-from . import rangecoder
-from .compiled import kernel, wide
-from .planes import EIGHTHS, MAX_PLANES, Planes, Texture
-from .rangecoder import END, HALF, Stream, code, flag
+from ...spec.bands import DETAILS
+from ...support.arrays import Array
+from ..entropy import rangecoder
+from ..entropy.rangecoder import END, HALF, Stream, code, flag
+from ..native.loops import kernel, wide
+from ..planes import EIGHTHS, MAX_PLANES, Planes, Texture
 
 _REFINEMENT_CONTEXTS = 2
 FIRST_CONTEXT = _REFINEMENT_CONTEXTS  # a coder's own contexts start here

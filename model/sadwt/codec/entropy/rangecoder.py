@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Array
-from .compiled import inline, kernel, wide
+from ...support.arrays import Array
+from ..native.loops import inline, kernel, wide
 
 END = -1
 ONE = 1 << 16  # probabilities are P(bit = 1) * ONE

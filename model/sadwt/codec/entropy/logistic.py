@@ -4,7 +4,7 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from .compiled import inline, wide
+from ..native.loops import inline, wide
 from .rangecoder import ONE
 
 UNIT = 128  # a logit of 1

@@ -7,12 +7,13 @@ One with no descendants inside has no use for a separate zerotree symbol.
 
 import numpy as np
 
-from ..spec.bands import DETAILS
-from ..support.arrays import Array
-from . import rangecoder, trees
-from .compiled import kernel
-from .planes import Texture
-from .rangecoder import END, Stream, flag
+from ...spec.bands import DETAILS
+from ...support.arrays import Array
+from ..entropy import rangecoder
+from ..entropy.rangecoder import END, Stream, flag
+from ..native.loops import kernel
+from ..planes import Texture
+from . import trees
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..spec.fixedpoint import Word
-from ..spec.settings import MAX_BIT_DEPTH, Settings
-from ..support.arrays import Array
-from ..transform.api import coefficient_word, decompose, pixel_type, waverec2
-from ..transform.decomposition import Band, Decomposition
+from ...spec.fixedpoint import Word
+from ...spec.settings import MAX_BIT_DEPTH, Settings
+from ...support.arrays import Array
+from ...transform.api import coefficient_word, decompose, pixel_type, waverec2
+from ...transform.decomposition import Band, Decomposition
+from ..fileformat.container import Header
 from . import colour
-from .container import Header
 
 Side = Mapping[str, Array]
 _CENTRED = Word.of_bits(MAX_BIT_DEPTH, signed=True)

@@ -6,13 +6,14 @@ test objects nor Barbara and Goldhill.
 
 import numpy as np
 
-from ..spec.bands import BANDS, DETAILS
-from ..support.arrays import Array
-from . import network, passes, rangecoder
-from .container import Header
+from ....spec.bands import BANDS, DETAILS
+from ....support.arrays import Array
+from ...entropy import rangecoder
+from ...entropy.rangecoder import ONE, Stream
+from ...fileformat.container import Header
+from ...planes import EIGHTHS, Layout, Place, Texture
+from . import network, passes
 from .passes import CLASSES, OPEN, QUIET, REFINE, Model
-from .planes import EIGHTHS, Layout, Place, Texture
-from .rangecoder import ONE, Stream
 
 # What a newly significant coefficient adds to the activity around it. HL's edges run along y.
 _ALONG_Y = np.array([[0, 6, 0], [5, 30, 5], [12, 0, 12], [5, 30, 5], [0, 6, 0]])

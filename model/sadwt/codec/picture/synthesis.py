@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..lifting.sheet import Sheet
-from ..spec.arithmetic import arithmetic
-from ..spec.bands import BANDS, lattice
-from ..support.arrays import Array
-from ..transform.api import pixel_type, waverec2
-from ..transform.decomposition import Decomposition
+from ...lifting.sheet import Sheet
+from ...spec.arithmetic import arithmetic
+from ...spec.bands import BANDS, lattice
+from ...support.arrays import Array
+from ...transform.api import pixel_type, waverec2
+from ...transform.decomposition import Decomposition
+from ..fileformat.container import Header
 from . import channels, colour
-from .container import Header
 from .quantiser import Dequantiser
 
 STRIP = 96

@@ -6,11 +6,12 @@ gives up its next three bands. A set with no coefficient inside the object is dr
 
 import numpy as np
 
-from ..support.arrays import Array
-from . import rangecoder, trees
-from .compiled import bit_length, kernel, wide
-from .planes import Texture
-from .rangecoder import END, Stream, flag
+from ...support.arrays import Array
+from ..entropy import rangecoder
+from ..entropy.rangecoder import END, Stream, flag
+from ..native.loops import bit_length, kernel, wide
+from ..planes import Texture
+from . import trees
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest
 
 # A set is a row of: its first index, its height, its width, and its coefficients' greatest `Forest.tops`.

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..extensions.masktrees import MaskTrees
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from ..support.errors import InputError
-from . import rangecoder, trees
-from .compiled import kernel, wide
-from .planes import UNCODED, Texture
-from .rangecoder import END, Stream, flag
+from ...extensions.masktrees import MaskTrees
+from ...spec.settings import Settings
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ..entropy import rangecoder
+from ..entropy.rangecoder import END, Stream, flag
+from ..native.loops import kernel, wide
+from ..planes import UNCODED, Texture
+from . import trees
 from .trees import FIRST_CONTEXT, UNLIMITED, Forest
 
 _UNKNOWN, _OUTSIDE, _INSIDE, _MIXED = range(4)

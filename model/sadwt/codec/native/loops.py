@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-from ..support.compiling import compiled
+from ...support.compiling import compiled
 
 wide: Any = np.int64  # the cast to the type that compiled code computes in
 LANES = 64

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from ..support.errors import InputError
-from . import rangecoder
-from .compiled import kernel
-from .rangecoder import END, NUMBER_CONTEXTS, Stream, flag, number
+from ...spec.settings import Settings
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ..entropy import rangecoder
+from ..entropy.rangecoder import END, NUMBER_CONTEXTS, Stream, flag, number
+from ..native.loops import kernel
 from .shape import below, code_regions, region_odds
 
 _SYMBOL_BITS = 4

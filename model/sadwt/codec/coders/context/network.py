@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.bands import BANDS
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from .compiled import direct, dot_product, inline, kernel, wide
-from .logistic import UNIT, squash
-from .planes import Layout, Place, Planes, Texture
-from .rangecoder import END, ONE, Stream, code
+from ....spec.bands import BANDS
+from ....spec.settings import Settings
+from ....support.arrays import Array
+from ...entropy.logistic import UNIT, squash
+from ...entropy.rangecoder import END, ONE, Stream, code
+from ...native.loops import direct, dot_product, inline, kernel, wide
+from ...planes import Layout, Place, Planes, Texture
 
 SIGNIFICANCE, SIGN, REFINEMENT, SHIFT, STRETCH = range(5)
 INPUTS, FIRST, SECOND, OUTPUTS = 192, 64, 32, 5

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..spec.gains import band_gains
-from ..support.arrays import Array
-from ..transform.decomposition import Decomposition
+from ...spec.gains import band_gains
+from ...support.arrays import Array
+from ...transform.decomposition import Decomposition
+from ..fileformat.container import Header
+from ..native.loops import bit_length, kernel, wide
+from ..planes import EIGHTHS, MAX_PLANES, Layout, Place, Planes, Texture
 from .colour import channel_gains
-from .compiled import bit_length, kernel, wide
-from .container import Header
-from .planes import EIGHTHS, MAX_PLANES, Layout, Place, Planes, Texture
 
 FINEST_STEP = -4  # as a power of two, in pixel steps: fine enough that the last plane gives exact pixels
 STEPS_A_PLANE = 4

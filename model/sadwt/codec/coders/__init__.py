@@ -1,0 +1,1 @@
+"""The coders of bit planes."""
