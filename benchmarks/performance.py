@@ -18,7 +18,8 @@ from sadwt.support.atomic import write_text
 from sadwt.support.cache import cached
 from sadwt_fpga import synthesize
 from sadwt_hdl import verilog
-from sadwt_sim import Frame, cosimulate, patterns
+from sadwt_sim import Frame, cosimulate
+from sadwt_sim.stimulus import patterns
 
 # The second frame is the one that is timed, from the end of the first to its own.
 SHAPES = ("blocks", "checkerboard")

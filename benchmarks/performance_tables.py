@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from benchmarks.performance_rows import COUNTS, SPEED, TWINS
 
-from sadwt_fpga.result import Result
+from sadwt_fpga.measuring.result import Result
 
 UNITS = {
     "fmax_mhz": "MHz",

@@ -1,10 +1,21 @@
-"""Simulation and verification of the sadwt cores against the model."""
+"""Simulation and verification of the sadwt cores against the model.
+
+`cosimulate` sends frames through a core and compares its output with the model's.
+`sadwt_sim.vectors` writes a bench for other simulators, and `sadwt_sim.proofs` runs the formal proofs.
+
+The parts, each of which imports only from those below it:
+
+- cosim, vectors, proofs: the three ways to verify a core.
+- judging: what the model expects, and the comparison with what came out.
+- stimulus and engines: what a core is given, and the simulators that give it.
+- beats, design, templates: a stream's bit layout, a core's cached Verilog and manifest, and text templates.
+"""
 
 from sadwt.support.errors import ToolError
 
 from .cosim import cosimulate
-from .frames import Fault, Frame
-from .result import Mismatch, Result
-from .stalls import Stalls
+from .judging.result import Mismatch, Result
+from .stimulus.frames import Fault, Frame
+from .stimulus.stalls import Stalls
 
 __all__ = ["Fault", "Frame", "Mismatch", "Result", "Stalls", "ToolError", "cosimulate"]

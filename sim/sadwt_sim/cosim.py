@@ -16,14 +16,14 @@ from sadwt import InputError
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.processes import watch
 
-from . import cocotb_engine, native, toolchain
 from .design import verilog_of
-from .frames import Frame
-from .job import Act, Due, Event, Job, beats_file, read_events
-from .judge import Judge
-from .result import Result
-from .stalls import Stalls, pauses
-from .traffic import Passage, Traffic
+from .engines import cocotb_engine, native, toolchain
+from .engines.job import Act, Due, Event, Job, beats_file, read_events
+from .judging.judge import Judge
+from .judging.result import Result
+from .judging.traffic import Passage, Traffic
+from .stimulus.frames import Frame
+from .stimulus.stalls import Stalls, pauses
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig

@@ -6,7 +6,7 @@ import pytest
 from tests.fpga.gates import core_module
 
 from sadwt import Settings
-from sadwt_fpga.flow import core_netlist
+from sadwt_fpga.measuring.flow import core_netlist
 from sadwt_fpga.targets import TARGETS
 from sadwt_fpga.tools import Toolchain
 from sadwt_hdl import CoreConfig, manifest

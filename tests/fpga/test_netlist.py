@@ -4,12 +4,12 @@ import pytest
 from tests.fpga.gates import core_module, gate_verilog
 
 from sadwt import Settings
-from sadwt_fpga.flow import core_netlist
+from sadwt_fpga.measuring.flow import core_netlist
 from sadwt_fpga.targets import TARGETS
 from sadwt_fpga.tools import Toolchain
 from sadwt_hdl import CoreConfig
 from sadwt_sim import Stalls, cosimulate
-from sadwt_sim.patterns import random_frames
+from sadwt_sim.stimulus.patterns import random_frames
 
 slow = pytest.mark.slow
 

@@ -3,9 +3,9 @@
 import pytest
 
 from sadwt import InputError, Settings
-from sadwt_fpga.result import Result
+from sadwt_fpga.measuring.result import Result
+from sadwt_fpga.measuring.video import carried_modes
 from sadwt_fpga.targets import ICE40, TARGETS, XC7, Resources, find_target
-from sadwt_fpga.video import carried_modes
 from sadwt_hdl import CoreConfig
 
 

@@ -91,7 +91,7 @@ def test_a_failed_placement_names_the_fullest_resource(routed, cli, monkeypatch)
     def fail(*_, **__):
         raise failure("nextpnr-ecp5", 255, "Info: placing\nERROR: no legal placement\n1 error\n")
 
-    monkeypatch.setattr("sadwt_fpga.flow.place_and_route", fail)
+    monkeypatch.setattr("sadwt_fpga.measuring.flow.place_and_route", fail)
     outcome = cli(*SYNTH)
     assert outcome.status == 2
     assert re.search(r"ERROR: no legal placement \(with \d of 56 block RAMs in use\)", outcome.err)

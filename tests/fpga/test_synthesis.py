@@ -3,7 +3,7 @@
 import pytest
 
 from sadwt.support.errors import ToolError
-from sadwt_fpga.synthesis import synthesize_verilog
+from sadwt_fpga.measuring.synthesis import synthesize_verilog
 from sadwt_fpga.targets import TARGETS, Resources
 from sadwt_fpga.tools import Toolchain
 

@@ -5,10 +5,10 @@ from benchmarks.performance_rows import HD_53, ONE_LEVEL, TWINS, inverse
 from benchmarks.performance_tables import Measurement, rewritten, tables, verdict
 from tests.support import ROOT
 
-from sadwt_fpga.result import Result
-from sadwt_fpga.routing import Usage
+from sadwt_fpga.measuring.result import Result
+from sadwt_fpga.measuring.routing import Usage
+from sadwt_fpga.measuring.timing import CriticalPath
 from sadwt_fpga.targets import TARGETS
-from sadwt_fpga.timing import CriticalPath
 
 
 def measured(row, fmax, luts=1000, rate=1.0, room=80000):

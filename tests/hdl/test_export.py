@@ -10,7 +10,7 @@ import pytest
 from sadwt import InputError, Settings
 from sadwt_hdl import CoreConfig, manifest, verilog, write_core
 from sadwt_hdl.export.files import WAIVERS
-from sadwt_sim.toolchain import find_tools
+from sadwt_sim.engines.toolchain import find_tools
 
 TINY = CoreConfig(settings=Settings(levels=2), name="tiny", max_width=40, max_height=30)
 CORES = [

@@ -10,7 +10,7 @@ from sadwt import Settings
 from sadwt_hdl import CoreConfig
 from sadwt_sim import Fault, Frame, Mismatch, Stalls, cosimulate
 from sadwt_sim.design import verilog_of
-from sadwt_sim.patterns import random_frames
+from sadwt_sim.stimulus.patterns import random_frames
 
 # A loopback core gives back what it takes, so one register can stand in for it. The frame's height picks
 # what it does wrong, and so one build serves every test.

@@ -9,7 +9,7 @@ from tests.sim.cores import CORES, STALLS, passes
 import sadwt
 from sadwt.widths.plan import accepted_word
 from sadwt_sim import Frame, Stalls
-from sadwt_sim.patterns import arbitrary, quantised, random_frames, shape
+from sadwt_sim.stimulus.patterns import arbitrary, quantised, random_frames, shape
 
 inverse_cores = pytest.mark.parametrize("name", ["inverse-53", "inverse-97"])
 loopback_cores = pytest.mark.parametrize("name", ["loopback-53", "loopback-97"])

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from tests.sim.cores import CORES, STALLS, passes, small
 
-from sadwt_sim import Frame, coverage
-from sadwt_sim.coverage import Case
-from sadwt_sim.patterns import random_frame, samples, shape
+from sadwt_sim import Frame
+from sadwt_sim.stimulus import coverage
+from sadwt_sim.stimulus.coverage import Case
+from sadwt_sim.stimulus.patterns import random_frame, samples, shape
 
 WIDE = {
     f"{direction}-{wavelet}-16-lanes": small(

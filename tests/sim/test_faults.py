@@ -12,8 +12,8 @@ from sadwt import FixedPoint, Settings
 from sadwt_hdl import Core, CoreConfig
 from sadwt_hdl.export.files import convert
 from sadwt_sim import Fault, Frame, Stalls, cosimulate
-from sadwt_sim.patterns import random_frames
 from sadwt_sim.proofs import PROOFS, prove
+from sadwt_sim.stimulus.patterns import random_frames
 from sadwt_sim.vectors import write_vectors
 
 

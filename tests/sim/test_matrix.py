@@ -5,7 +5,7 @@ import pytest
 from tests.sim import matrix
 from tests.sim.cores import STALLS, passes
 
-from sadwt_sim.patterns import random_frame, random_frames
+from sadwt_sim.stimulus.patterns import random_frame, random_frames
 
 
 def test_the_matrix_has_every_pair_of_values():

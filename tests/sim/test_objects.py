@@ -11,7 +11,7 @@ from sadwt import Settings
 from sadwt.files import read_object
 from sadwt_hdl import CoreConfig
 from sadwt_sim import Frame, Stalls
-from sadwt_sim.patterns import SHAPES, shape
+from sadwt_sim.stimulus.patterns import SHAPES, shape
 
 wavelets = pytest.mark.parametrize("wavelet", ["5/3", "9/7"])
 

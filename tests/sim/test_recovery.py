@@ -7,7 +7,7 @@ import pytest
 from tests.sim.cores import CORES, STALLS, passes
 
 from sadwt_sim import Fault, Frame
-from sadwt_sim.patterns import random_frame, random_frames
+from sadwt_sim.stimulus.patterns import random_frame, random_frames
 
 every_core = pytest.mark.parametrize("config", CORES.values(), ids=CORES)
 BAD_SIZES = [(0, 9), (9, 0), (0, 0), (71, 9), (9, 61), (65535, 65535), (128 + 9, 9), (9, 64 + 9)]

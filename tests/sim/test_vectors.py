@@ -15,8 +15,8 @@ from tests.sim.icarus import run_bench
 from sadwt import InputError, Settings, wavedec2
 from sadwt_hdl import CoreConfig, manifest, verilog
 from sadwt_sim import Fault, Frame
-from sadwt_sim.patterns import random_frames
-from sadwt_sim.toolchain import find_tools
+from sadwt_sim.engines.toolchain import find_tools
+from sadwt_sim.stimulus.patterns import random_frames
 from sadwt_sim.vectors import write_vectors
 
 PLAIN = CoreConfig(settings=Settings(levels=2), name="plain", max_width=16, max_height=16)

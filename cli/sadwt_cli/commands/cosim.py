@@ -45,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     from sadwt_sim import Frame, Stalls, cosimulate
-    from sadwt_sim.patterns import random_frames
+    from sadwt_sim.stimulus.patterns import random_frames
 
     stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst)
     repeats = whole_number("--frames", args.frames, 1, 100)

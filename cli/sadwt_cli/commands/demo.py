@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     extras.require("cocotb", "cocotbext")
     from sadwt_sim import Frame, cosimulate
-    from sadwt_sim.toolchain import find_tools
+    from sadwt_sim.engines.toolchain import find_tools
 
     from ..sample import CREDIT, portrait
 

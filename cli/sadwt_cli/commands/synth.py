@@ -29,8 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt_fpga.flow import ENDPOINTS, synthesize
-    from sadwt_fpga.summary import summary
+    from sadwt_fpga.measuring.flow import ENDPOINTS, synthesize
+    from sadwt_fpga.measuring.summary import summary
 
     config = options.core_config(args)
     seeds = range(1, whole_number("--seeds", args.seeds, 1, MAX_SEEDS) + 1)

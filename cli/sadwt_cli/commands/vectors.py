@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     from sadwt_sim import Frame
-    from sadwt_sim.patterns import random_frames
+    from sadwt_sim.stimulus.patterns import random_frames
     from sadwt_sim.vectors import write_vectors
 
     usual = 0 if args.image else RANDOM_FRAMES

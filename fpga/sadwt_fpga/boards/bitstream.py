@@ -15,7 +15,7 @@ from sadwt.support import atomic
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt_hdl import CoreConfig, verilog
 
-from ..routing import RESOURCES, USAGE
+from ..measuring.routing import RESOURCES, USAGE
 from ..tools import Progress, Toolchain, silent
 from .bridge import Bridge, check_core
 from .protocol import BAUD

@@ -20,8 +20,8 @@ from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.extras import install_advice
 from sadwt.support.processes import watch
 
+from ..engines.toolchain import cause
 from ..templates import render
-from ..toolchain import cause
 from .catalogue import ENGINES, PROOFS, SMT, Proof
 from .harness import Harness
 

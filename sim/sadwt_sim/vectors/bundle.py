@@ -13,12 +13,12 @@ from sadwt.streams.packed import TAG_BITS
 from sadwt.support.atomic import replacing
 from sadwt.support.errors import whole_number
 
-from ..compare import Packed, Raster
 from ..design import verilog_of
-from ..frames import Frame
-from ..stalls import Stalls
+from ..judging.compare import Packed, Raster
+from ..judging.traffic import Passage, Traffic
+from ..stimulus.frames import Frame
+from ..stimulus.stalls import Stalls
 from ..templates import render
-from ..traffic import Passage, Traffic
 from .contents import packed_file, settings_file, stream_file
 from .hexfile import HexFile
 

@@ -10,7 +10,7 @@ from sadwt.spec.bands import BANDS
 from sadwt.streams.packed import TAG_BITS, tag
 
 from ..beats import Beats, Stream
-from ..traffic import Passage
+from ..judging.traffic import Passage
 from .hexfile import Block, Field, Group, HexFile
 
 

@@ -17,7 +17,7 @@ from sadwt import FixedPoint, Settings, files, wavedec2
 from sadwt_fpga.boards.bridge import Bridge
 from sadwt_fpga.boards.protocol import CREDIT, RESET, WINDOW, Greeting, LinkError
 from sadwt_hdl import CoreConfig, verilog
-from sadwt_sim import toolchain
+from sadwt_sim.engines import toolchain
 
 DIVISOR = 12  # the iCEBreaker's, at the default rate
 MASKED = CoreConfig(settings=Settings(levels=2), max_width=48, max_height=40)

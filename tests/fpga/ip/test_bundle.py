@@ -13,7 +13,7 @@ import yaml
 from sadwt import InputError, Settings
 from sadwt_fpga.ip import write_bundle
 from sadwt_hdl import CoreConfig
-from sadwt_sim.toolchain import find_tools
+from sadwt_sim.engines.toolchain import find_tools
 
 SMALL = {"max_width": 16, "max_height": 16}
 # YAML reads "no" as false unless it is quoted.

@@ -9,8 +9,8 @@ import numpy as np
 
 from sadwt.spec.settings import MAX_LEVELS
 
+from ..engines.job import Event, read_received
 from .compare import Findings
-from .job import Event, read_received
 from .result import Result, counted
 from .traffic import Passage, Traffic
 

@@ -11,7 +11,7 @@ from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.widths.plan import accepted_word, forward_plan
 
-from .beats import Beats, Stream
+from ..beats import Beats, Stream
 from .frames import Fault
 
 if TYPE_CHECKING:

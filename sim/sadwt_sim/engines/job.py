@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .beats import Beats, Stream
+from ..beats import Beats, Stream
 
 RESET_CLOCKS = 1
 

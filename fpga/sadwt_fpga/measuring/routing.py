@@ -10,8 +10,8 @@ from typing import Any
 
 from sadwt.support.cache import cached
 
+from ..tools import Progress, Toolchain, silent
 from .synthesis import NETLIST, Netlist
-from .tools import Progress, Toolchain, silent
 
 # The goal only scales nextpnr's idea of slack. It is the same for every run, so that a figure
 # never depends on what the user hoped for.

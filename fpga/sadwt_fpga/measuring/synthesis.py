@@ -7,8 +7,8 @@ from pathlib import Path
 
 from sadwt.support.cache import cached
 
-from .targets import Target
-from .tools import Progress, Toolchain, silent
+from ..targets import Target
+from ..tools import Progress, Toolchain, silent
 from .wrapper import Ports, wrapper_name, wrapper_rtlil
 
 NETLIST = "netlist.json"

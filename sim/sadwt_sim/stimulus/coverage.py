@@ -11,8 +11,8 @@ import numpy as np
 from sadwt.spec.bands import lattice
 from sadwt.support.arrays import Array
 
-from .beats import Stream
-from .design import manifest_of
+from ..beats import Stream
+from ..design import manifest_of
 from .frames import Frame, channels
 
 if TYPE_CHECKING:

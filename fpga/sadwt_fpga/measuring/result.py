@@ -6,8 +6,8 @@ from typing import Any
 
 from sadwt_hdl import CoreConfig
 
+from ..targets import Resources, Target
 from .routing import Usage
-from .targets import Resources, Target
 from .timing import CriticalPath, Endpoint
 from .video import carried_modes
 

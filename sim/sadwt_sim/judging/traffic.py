@@ -14,11 +14,11 @@ from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.transform.api import decompose
 
-from . import malformed
-from .beats import Beats, Stream
+from ..beats import Beats, Stream
+from ..design import manifest_of
+from ..stimulus import malformed
+from ..stimulus.frames import Channel, Frame, channels
 from .compare import Expected, Packed, Raster
-from .design import manifest_of
-from .frames import Channel, Frame, channels
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig

@@ -12,8 +12,8 @@ from sadwt import Decomposition, InputError
 from sadwt.spec.bands import BANDS
 from sadwt.streams.packed import unpack
 
-from .beats import Beats, Stream, get_field
-from .job import Due
+from ..beats import Beats, Stream, get_field
+from ..engines.job import Due
 from .result import Mismatch
 
 _BAND_AT = {parities: name for name, parities in BANDS.items()}

@@ -12,13 +12,13 @@ from sadwt.support import atomic
 from sadwt.support.errors import ToolError, whole_number
 from sadwt_hdl import CoreConfig, manifest, verilog
 
+from ..targets import Target, find_target
+from ..tools import Progress, Toolchain, silent
 from .names import Names
 from .result import Result
 from .routing import device_usage, place_and_route
 from .synthesis import Netlist, synthesize_verilog
-from .targets import Target, find_target
 from .timing import critical_path, slowest_endpoints
-from .tools import Progress, Toolchain, silent
 
 MAX_SEED = 2**31 - 1
 MAX_JOBS = 256
