@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from sadwt import FixedPoint, Settings
 from sadwt.study.cost import Parts, estimated_luts, parts
-from sadwt.study.labels import describe
+from sadwt.study.reports.wording import describe
 from sadwt.study.runner import Runner
 from sadwt_cli.commands.study.optimize import cells
 

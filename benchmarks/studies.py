@@ -17,9 +17,9 @@ from benchmarks._parts import chosen_parts
 from tests.support import DATA
 
 from sadwt import FixedPoint, Settings
-from sadwt.study.accuracy import grid, study_accuracy
-from sadwt.study.measure import measure
-from sadwt.study.noise import Scene, predict
+from sadwt.study.accuracy.measure import measure
+from sadwt.study.accuracy.noise import Scene, predict
+from sadwt.study.accuracy.report import grid, study_accuracy
 from sadwt.study.runner import Runner
 from sadwt.study.subjects import read_subjects
 

@@ -9,7 +9,7 @@ import pytest
 from tests.model.study.pictures import astronaut, camera, save
 from tests.support import ROOT
 
-from sadwt.study import measure
+from sadwt.study.accuracy import measure
 
 QUICK = ("--levels", 2, "--jobs", 1)
 

@@ -10,8 +10,8 @@ from sadwt import FixedPoint, InputError, Settings, wavedec2
 from sadwt.lifting.sheet import transform_level
 from sadwt.spec.arithmetic import arithmetic
 from sadwt.spec.fixedpoint import Word
-from sadwt.study.adversary import attack
-from sadwt.study.nodes import observe, observe_inverse, plan_nodes
+from sadwt.study.growth.adversary import attack
+from sadwt.study.growth.nodes import observe, observe_inverse, plan_nodes
 from sadwt.transform.api import decompose, empty_decomposition, waverec2
 from sadwt.widths.cascades import frame_gains, shape_spans
 from sadwt.widths.plan import accepted_word, forward_plan, inverse_plan, lane_bits

@@ -1,1 +1,15 @@
-"""Studies of accuracy, word lengths and rate against distortion."""
+"""The studies behind `sadwt study`. Each folder's `report` module runs its study and returns `Findings`.
+
+accuracy/   the fixed-point 9/7's error, measured on pictures and predicted without them
+growth/     each node's proven range beside what pictures and an adversary reach
+optimize/   the search for the smallest core that meets an error budget
+rd/         rate against distortion, beside JPEG 2000
+papers/     the five papers' experiments
+
+They share:
+
+subjects    the pictures that a study measures
+runner      sweeps on processes or a cluster, resumed after an interruption
+cost        the estimate of a core's LUTs
+reports/    the findings as text, HTML, JSON and CSV
+"""

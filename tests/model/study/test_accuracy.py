@@ -5,8 +5,8 @@ import pytest
 from tests.model.study.pictures import astronaut, camera, fixed_97
 
 from sadwt import FixedPoint, InputError, Settings, wavedec2, waverec2
-from sadwt.study.accuracy import grid, study_accuracy
-from sadwt.study.measure import measure
+from sadwt.study.accuracy.measure import measure
+from sadwt.study.accuracy.report import grid, study_accuracy
 from sadwt.study.runner import Runner
 from sadwt.study.subjects import Subject
 

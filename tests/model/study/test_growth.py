@@ -9,9 +9,9 @@ from tests.model.study.pictures import camera, fixed_97
 from sadwt import InputError, Settings
 from sadwt.spec.bands import BANDS
 from sadwt.spec.fixedpoint import Word
-from sadwt.study import adversary
-from sadwt.study.adversary import attack
-from sadwt.study.growth import Scope, study_range
+from sadwt.study.growth import adversary
+from sadwt.study.growth.adversary import attack
+from sadwt.study.growth.report import Scope, study_range
 from sadwt.transform.api import decompose
 
 
@@ -71,7 +71,8 @@ def test_the_study_lists_what_the_picture_gives_and_hands_back_the_worst_inputs(
 
 
 def test_words_sized_for_frames_are_reported_as_overflowing_under_masks(monkeypatch):
-    from sadwt.study import growth, nodes
+    from sadwt.study.growth import nodes
+    from sadwt.study.growth import report as growth
 
     frames = nodes.forward_plan(Settings(levels=3), False)
     for module in (growth, nodes):

@@ -8,8 +8,8 @@ from tests.support import shared
 
 import sadwt
 from sadwt import codec
-from sadwt.study.rd import transform_arguments
-from sadwt.study.rd_points import area, filled, jpeg2000_points, luma
+from sadwt.study.rd.points import area, filled, jpeg2000_points, luma
+from sadwt.study.rd.report import transform_arguments
 from sadwt.study.subjects import Subject, read_subjects
 from sadwt_cli.sample import portrait
 

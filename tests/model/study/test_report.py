@@ -7,7 +7,7 @@ import math
 import re
 from xml.etree import ElementTree
 
-from sadwt.study.report import Column, Findings, Plot, Table, printable
+from sadwt.study.reports.findings import Column, Findings, Plot, Table, printable
 
 NAMES = ['<script>alert("x")</script>', "=SUM(A1)", "$\\frac{1$ 猫", "two\nlines\x1b[0m\udcff"]
 

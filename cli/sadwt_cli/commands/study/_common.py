@@ -12,7 +12,7 @@ from ... import options
 from ...report import Report, note
 
 if TYPE_CHECKING:
-    from sadwt.study.report import Findings
+    from sadwt.study.reports.findings import Findings
     from sadwt.study.runner import Runner
     from sadwt.study.subjects import Subject
 

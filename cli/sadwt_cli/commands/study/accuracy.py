@@ -48,8 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt.study.accuracy import grid, study_accuracy, usual_sweep
-    from sadwt.study.measure import check_studied
+    from sadwt.study.accuracy.measure import check_studied
+    from sadwt.study.accuracy.report import grid, study_accuracy, usual_sweep
 
     settings, stem = _common.settings(args), _common.stem(args, "accuracy")
     fixed = check_studied(settings)

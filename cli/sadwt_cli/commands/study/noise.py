@@ -16,8 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt.study.noise import Scene
-    from sadwt.study.noise_report import study_noise
+    from sadwt.study.accuracy.noise import Scene
+    from sadwt.study.accuracy.noise_report import study_noise
 
     settings, stem = _common.settings(args), _common.stem(args, "noise")
     typical = Scene.typical(settings)

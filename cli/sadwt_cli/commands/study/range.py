@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     from sadwt.files import write_image
-    from sadwt.study.growth import Scope, study_range
+    from sadwt.study.growth.report import Scope, study_range
     from sadwt_hdl.config import MAX_LABEL_BITS
 
     chosen, stem = options.chosen(args), _common.stem(args, "range")

@@ -42,8 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt.study.rd import rate_distortion, transform_arguments
-    from sadwt.study.rd_points import luma
+    from sadwt.study.rd.points import luma
+    from sadwt.study.rd.report import rate_distortion, transform_arguments
 
     try:
         rates = [float(word) for word in args.bpp or RATES]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ...support.errors import one_of
-from ..report import Column, Findings, Table
+from ..reports.findings import Column, Findings, Table
 from ..runner import Runner
 from . import boundaries, directions, even_length, shapes, shifts
 from .claims import Outcome

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ..rd_points import codec_point
-from ..report import Column, Plot, Table
+from ..rd.points import codec_point
+from ..reports.findings import Column, Plot, Table
 from ..runner import Runner
 from ..subjects import Subject
 

@@ -9,7 +9,7 @@ import numpy as np
 from ... import codec
 from ...support.arrays import Array
 from ...support.errors import InputError
-from ..rd_points import area, encode, psnr
+from ..rd.points import area, encode, psnr
 from ..runner import Runner
 from ..subjects import Subject
 from .claims import Claim, Outcome, Row, differences, gain_claim, value_table

@@ -9,8 +9,8 @@ from ...codec import ezw_by_symbols
 from ...spec.settings import Settings
 from ...transform.api import decompose
 from ...transform.decomposition import Decomposition
-from ..rd_points import area, psnr
-from ..report import Plot, log_scale
+from ..rd.points import area, psnr
+from ..reports.findings import Plot, log_scale
 from ..runner import Runner
 from ..subjects import Subject
 from .claims import FAILS, HOLDS, SMALLER, Claim, Outcome, Row, differences, gain_claim, mean, value_table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...support.errors import InputError
-from ..rd_points import luma
+from ..rd.points import luma
 from ..subjects import Subject, read_subjects
 
 # The pictures in DIR/classic that stand in for the papers' own, each with the least size that they need.

@@ -5,8 +5,8 @@ import numpy as np
 from ... import codec
 from ...extensions.masktrees import MaskTrees
 from ...support.errors import InputError
-from ..rd_points import encode, psnr
-from ..report import Column, Table
+from ..rd.points import encode, psnr
+from ..reports.findings import Column, Table
 from ..runner import Runner
 from ..subjects import Subject
 from .claims import FAILS, HOLDS, Claim, Outcome, Row, differences, gain_claim, mean, value_table

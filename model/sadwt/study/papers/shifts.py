@@ -7,8 +7,8 @@ import numpy as np
 from ...extensions.phases import best_for_budget, best_phases
 from ...spec.settings import Settings
 from ...transform.api import decompose
-from ..rd_points import area, centred, codec_point
-from ..report import Column, Table
+from ..rd.points import area, centred, codec_point
+from ..reports.findings import Column, Table
 from ..runner import Runner
 from ..subjects import Subject
 from .claims import FAILS, HOLDS, Claim, Outcome, Row, differences, finite, gain_claim, mean

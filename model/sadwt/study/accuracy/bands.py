@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..lifting import pyramid
-from ..lifting.sheet import transform_level
-from ..spec.arithmetic import arithmetic
-from ..spec.bands import DETAILS
-from ..spec.settings import Settings
-from ..support.arrays import Array
+from ...lifting import pyramid
+from ...lifting.sheet import transform_level
+from ...spec.arithmetic import arithmetic
+from ...spec.bands import DETAILS
+from ...spec.settings import Settings
+from ...support.arrays import Array
 
 Bands = dict[tuple[int, str], Array]  # by (level, name)
 

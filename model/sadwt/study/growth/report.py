@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..spec.bands import BANDS
-from ..spec.fixedpoint import Word
-from ..spec.settings import Settings
-from ..spec.wavelets import EVEN, ODD
-from ..support.arrays import Array
-from ..support.errors import InputError, whole_number
-from ..transform.api import decompose, pixel_type
-from ..widths.plan import forward_plan, inverse_plan, places
+from ...spec.bands import BANDS
+from ...spec.fixedpoint import Word
+from ...spec.settings import Settings
+from ...spec.wavelets import EVEN, ODD
+from ...support.arrays import Array
+from ...support.errors import InputError, whole_number
+from ...transform.api import decompose, pixel_type
+from ...widths.plan import forward_plan, inverse_plan, places
+from ..reports.findings import Column, Findings, Plot, Table, log_scale
+from ..reports.wording import counted, describe
+from ..runner import Runner
+from ..subjects import Subject, common_format
 from .adversary import attack
-from .labels import counted, describe
 from .nodes import Node, observe, observe_inverse, plan_nodes
-from .report import Column, Findings, Plot, Table, log_scale
-from .runner import Runner
-from .subjects import Subject, common_format
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

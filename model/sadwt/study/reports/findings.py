@@ -15,7 +15,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..support import atomic
+from ...support import atomic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -148,7 +148,7 @@ class Findings:
     def html(self) -> str:
         from jinja2 import Environment
 
-        page = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+        page = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
         environment = Environment(autoescape=True, finalize=lambda value: printable(str(value)))
         return environment.from_string(page).render(findings=self)
 

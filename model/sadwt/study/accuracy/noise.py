@@ -14,19 +14,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from ..lifting.pyramid import band_labels
-from ..spec.arithmetic import Arithmetic, arithmetic, level_rounder
-from ..spec.bands import DETAILS
-from ..spec.fixedpoint import Rounder
-from ..spec.settings import MAX_BIT_DEPTH, Settings
-from ..spec.wavelets import EVEN, ODD
-from ..support.arrays import Array, Floats
-from ..support.errors import InputError
-from ..widths.cascades import node_filters, shape_spans
-from ..widths.plan import places, rounding_spans
-from ..widths.ranges import SLACK, gains, hull, reach, segment_nodes, spread
+from ...lifting.pyramid import band_labels
+from ...spec.arithmetic import Arithmetic, arithmetic, level_rounder
+from ...spec.bands import DETAILS
+from ...spec.fixedpoint import Rounder
+from ...spec.settings import MAX_BIT_DEPTH, Settings
+from ...spec.wavelets import EVEN, ODD
+from ...support.arrays import Array, Floats
+from ...support.errors import InputError
+from ...widths.cascades import node_filters, shape_spans
+from ...widths.plan import places, rounding_spans
+from ...widths.ranges import SLACK, gains, hull, reach, segment_nodes, spread
+from ..subjects import Subject
 from .bands import analyse, analyse_linear, factors
-from .subjects import Subject
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,13 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from .. import codec
-from ..config import SEARCH, TRANSFORM_KEYS
-from ..extensions.phases import best_phases
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from ..support.errors import InputError
-from .subjects import Subject
+from ... import codec
+from ...config import SEARCH, TRANSFORM_KEYS
+from ...extensions.phases import best_phases
+from ...spec.settings import Settings
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ..subjects import Subject
 
 Point = dict[str, Any]
 

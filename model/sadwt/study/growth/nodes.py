@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..lifting.pyramid import band_labels, carry
-from ..lifting.sheet import Sheet
-from ..spec.arithmetic import Arithmetic, Scales
-from ..spec.bands import BANDS, DETAILS, interleave, lattice
-from ..spec.fixedpoint import Word
-from ..spec.settings import Settings
-from ..spec.wavelets import ODD
-from ..support.arrays import Array
-from ..transform.decomposition import Decomposition
-from ..widths.plan import LevelPlan, forward_plan, inverse_plan
+from ...lifting.pyramid import band_labels, carry
+from ...lifting.sheet import Sheet
+from ...spec.arithmetic import Arithmetic, Scales
+from ...spec.bands import BANDS, DETAILS, interleave, lattice
+from ...spec.fixedpoint import Word
+from ...spec.settings import Settings
+from ...spec.wavelets import ODD
+from ...support.arrays import Array
+from ...transform.decomposition import Decomposition
+from ...widths.plan import LevelPlan, forward_plan, inverse_plan
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ..spec.fixedpoint import ROUNDINGS, FixedPoint
-from ..spec.settings import Settings
-from ..support.errors import InputError
-from ..transform.api import decompose
-from . import accuracy_plots as plots
-from .cost import estimated_luts
-from .labels import WORD_COLUMNS, counted, describe, word_row
+from ...spec.fixedpoint import ROUNDINGS, FixedPoint
+from ...spec.settings import Settings
+from ...support.errors import InputError
+from ...transform.api import decompose
+from ..cost import estimated_luts
+from ..reports.findings import Column, Findings, Plot, Table
+from ..reports.wording import WORD_COLUMNS, counted, describe, word_row
+from ..runner import Runner
+from ..subjects import Subject, common_format
+from . import plots
 from .measure import Errors, Measured, check_studied, sweep
 from .noise import Scene, bounds_by_band, predict
-from .report import Column, Findings, Plot, Table
-from .runner import Runner
-from .subjects import Subject, common_format
 
 Row = dict[str, Any]
 _MAPS = 3
@@ -74,7 +74,7 @@ def usual_sweep(fixed: FixedPoint) -> list[FixedPoint]:
 
 def coded_psnr(subject: Subject, settings: Settings, bpp: float) -> float:
     """The PSNR of a picture whose coefficients are coded at `bpp` and decoded by the exact 9/7."""
-    from ..codec import decode, encode_decomposition
+    from ...codec import decode, encode_decomposition
 
     coefficients = decompose(subject.pixels, subject.labels, subject.formatted(settings))
     try:

@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..spec.fixedpoint import MAX_FRAC_BITS, MIN_COEFF_BITS, FixedPoint
-from ..spec.settings import Settings
-from ..support.errors import InputError
-from ..widths.plan import forward_plan, inverse_plan
-from .bands import factors
+from ...spec.fixedpoint import MAX_FRAC_BITS, MIN_COEFF_BITS, FixedPoint
+from ...spec.settings import Settings
+from ...support.errors import InputError
+from ...widths.plan import forward_plan, inverse_plan
+from ..accuracy.bands import factors
+from ..accuracy.measure import Errors, Measured, check_studied, sweep
+from ..accuracy.noise import rounding_mse
+from ..cost import estimated_luts, fraction_bits
+from ..runner import Runner
+from ..subjects import Subject
 from .constants import BITS, Constants, cheap_constants, rated, sensitivity
-from .cost import estimated_luts, fraction_bits
-from .measure import Errors, Measured, check_studied, sweep
-from .noise import rounding_mse
-from .runner import Runner
-from .subjects import Subject
 
 # How many points of the predicted front are measured, and then how many more candidates near the budget.
 _FRONT_POINTS = 16

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from ..transform.api import decompose, waverec2
-from .report import log_scale
-from .subjects import Subject
+from ...spec.settings import Settings
+from ...support.arrays import Array
+from ...transform.api import decompose, waverec2
+from ..reports.findings import log_scale
+from ..subjects import Subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

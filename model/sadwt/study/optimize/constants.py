@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..spec.settings import Settings
-from ..support.arrays import Floats
-from .bands import analyse_linear, factors, synthesise
-from .cost import adders
-from .subjects import Subject
+from ...spec.settings import Settings
+from ...support.arrays import Floats
+from ..accuracy.bands import analyse_linear, factors, synthesise
+from ..cost import adders
+from ..subjects import Subject
 
 # The search's constants have this many fraction bits.
 BITS = 22

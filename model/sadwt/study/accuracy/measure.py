@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..spec.arithmetic import arithmetic, level_rounder
-from ..spec.bands import DETAILS, lattice
-from ..spec.fixedpoint import FixedPoint
-from ..spec.settings import Settings
-from ..support.arrays import Array
-from ..support.errors import InputError
-from ..widths.ranges import reach
+from ...spec.arithmetic import arithmetic, level_rounder
+from ...spec.bands import DETAILS, lattice
+from ...spec.fixedpoint import FixedPoint
+from ...spec.settings import Settings
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ...widths.ranges import reach
+from ..runner import Runner
+from ..subjects import Subject
 from .bands import analyse, real, synthesise
-from .runner import Runner
-from .subjects import Subject
 
 # Word lengths in one task of a sweep. They share the picture and its exact transform.
 _BATCH = 10

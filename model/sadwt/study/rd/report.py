@@ -6,15 +6,15 @@ from functools import partial
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from .. import config
-from ..codec import CODERS
-from ..codec.fileformat.shape import encode_shape
-from ..spec.settings import WAVELETS
-from ..support.errors import InputError, one_of
-from .rd_points import SEARCHED_LEVELS, Point, area, codec_point, jpeg2000_points
-from .report import Column, Findings, Plot, Table, log_scale, printable
-from .runner import Runner
-from .subjects import Subject
+from ... import config
+from ...codec import CODERS
+from ...codec.fileformat.shape import encode_shape
+from ...spec.settings import WAVELETS
+from ...support.errors import InputError, one_of
+from ..reports.findings import Column, Findings, Plot, Table, log_scale, printable
+from ..runner import Runner
+from ..subjects import Subject
+from .points import SEARCHED_LEVELS, Point, area, codec_point, jpeg2000_points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .bands import factors
-from .cost import FIRST_SCALE, adders, constants_of, recoded
-from .labels import WORD_COLUMNS, counted, describe, describe_words, word_row
-from .optimize import Design, Search
-from .report import Column, Findings, Plot, Table, log_scale
+from ..accuracy.bands import factors
+from ..cost import FIRST_SCALE, adders, constants_of, recoded
+from ..reports.findings import Column, Findings, Plot, Table, log_scale
+from ..reports.wording import WORD_COLUMNS, counted, describe, describe_words, word_row
+from .search import Design, Search
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

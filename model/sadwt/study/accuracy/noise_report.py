@@ -3,12 +3,12 @@
 import math
 from functools import partial
 
-from ..spec.settings import Settings
-from . import accuracy_plots as plots
-from .labels import describe
+from ...spec.settings import Settings
+from ..reports.findings import Column, Findings, Plot, Table
+from ..reports.wording import describe
+from . import plots
 from .measure import check_studied
 from .noise import Scene, predict, rounding_mse
-from .report import Column, Findings, Plot, Table
 
 _COLUMNS = (
     Column("band", "band"),

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..spec.fixedpoint import FixedPoint
-from ..spec.settings import Settings
-from .report import Column
+from ...spec.fixedpoint import FixedPoint
+from ...spec.settings import Settings
+from .findings import Column
 
 WORD_COLUMNS = (
     Column("frac_bits", "fraction bits"),

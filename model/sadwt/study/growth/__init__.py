@@ -1,0 +1,6 @@
+"""Word growth: how large the values inside the transform really get.
+
+nodes       the places in the transform that hold a value, and their extremes on a picture
+adversary   the search for the picture and mask that drive a node furthest
+report      `sadwt study range`
+"""
