@@ -20,7 +20,7 @@ from .ports.frames import FrameHalver, FrameSampler, cfg_ports
 from .ports.packer import Packer
 from .ports.receiver import Receiver
 from .streams.beats import Format, copy_side
-from .streams.buffers import Skid
+from .streams.registers import Skid
 
 
 def _ports(config: CoreConfig) -> dict[str, Port]:

@@ -97,7 +97,7 @@ def test_columns_select_the_mirrored_neighbours(label_bits, steps):
         for column in columns:
             picks, labels = [[] for _ in range(steps)], []
             for row in range(len(column) + steps):
-                ctx.set(block.real, sum(1 << j for j in range(steps + 2) if 0 <= row - j < len(column)))
+                ctx.set(block.real_rows, sum(1 << j for j in range(steps + 2) if 0 <= row - j < len(column)))
                 if label_bits:
                     ctx.set(block.label, column[row] if row < len(column) else rng.getrandbits(label_bits))
                 selection = ctx.get(block.selection)

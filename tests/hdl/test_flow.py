@@ -5,7 +5,8 @@ import random
 import pytest
 from tests.hdl.blocks import collisions, simulate, watching_rams
 
-from sadwt_hdl.streams.buffers import Fork, Queue, Skid
+from sadwt_hdl.streams.queue import Queue
+from sadwt_hdl.streams.registers import Fork, Skid
 
 BITS = 10
 

@@ -4,7 +4,7 @@ from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sadwt_hdl.export.files import convert
+from sadwt_hdl.export.conversion import convert
 
 
 class Block(wiring.Component):

@@ -22,8 +22,9 @@ from sadwt_hdl.ports import packer
 from sadwt_hdl.ports.axis import Transmitter
 from sadwt_hdl.ports.frames import FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
-from sadwt_hdl.streams.buffers import Fork, Queue, Skid
 from sadwt_hdl.streams.pipeline import Delay
+from sadwt_hdl.streams.queue import Queue
+from sadwt_hdl.streams.registers import Fork, Skid
 
 
 def _at_port(kind, path, change, inward):
@@ -91,7 +92,7 @@ FAULTS = {
         lambda: out_of(RowBoundary, "selection", swap_pairs), ("cosim", "icarus", "rows")
     ),
     "column-reads-past-the-frame": Planted(
-        lambda: into(ColumnBoundary, "real", lambda bits, _: bits | 1), ("cosim", "columns")
+        lambda: into(ColumnBoundary, "real_rows", lambda bits, _: bits | 1), ("cosim", "columns")
     ),
     "truncates-for-rounding": Planted(
         lambda: built_with(WeightedSum, "offset", lambda _: 0), ("cosim", "lifting")

@@ -10,7 +10,7 @@ from tests.support import ROOT
 
 from sadwt import FixedPoint, Settings
 from sadwt_hdl import Core, CoreConfig
-from sadwt_hdl.export.files import convert
+from sadwt_hdl.export.conversion import convert
 from sadwt_sim import Fault, Frame, Stalls, cosimulate
 from sadwt_sim.proofs import PROOFS, prove
 from sadwt_sim.stimulus.patterns import random_frames

@@ -66,7 +66,7 @@ class ColumnBoundary(wiring.Component):
 
     def __init__(self, label_bits: int, steps: int):
         self._label_bits, self._steps = label_bits, steps
-        ports = {"real": In(steps + 2), "selection": Out(data.ArrayLayout(Selection, steps))}
+        ports = {"real_rows": In(steps + 2), "selection": Out(data.ArrayLayout(Selection, steps))}
         if label_bits:
             history = self.history_layout(label_bits, steps)
             ports |= {"label": In(label_bits), "oldest": Out(label_bits)}
@@ -87,7 +87,7 @@ class ColumnBoundary(wiring.Component):
             same = [*(labels[j] == labels[j + 1] for j in range(steps)), self.history.same]
             m.d.comb += [self.next_history.labels[j].eq(labels[j]) for j in range(steps)]
             m.d.comb += [self.next_history.same.eq(same[steps - 1]), self.oldest.eq(labels[steps])]
-        links = [self.real[j] & self.real[j + 1] & same[j] for j in range(steps + 1)]
+        links = [self.real_rows[j] & self.real_rows[j + 1] & same[j] for j in range(steps + 1)]
         for k, selection in enumerate(self.selection):
             m.d.comb += [selection.left.eq(links[k + 1]), selection.right.eq(links[k])]
         return m

@@ -169,7 +169,7 @@ class ColumnPass(wiring.Component):
             m.submodules[f"lane{index}"] = lane
             m.submodules[f"boundary{index}"] = boundary = ColumnBoundary(fmt.label_bits, self._count)
             m.d.comb += [
-                boundary.real.eq(side[read].real_rows),
+                boundary.real_rows.eq(side[read].real_rows),
                 recent.new[index].sample.eq(samples[read][index]),
                 lane.newest.eq(samples[start][index]),
                 lane.previous.eq(register(m, recent.old[index].sample, f"previous{index}")),

@@ -9,8 +9,9 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..streams.beats import PLACE, Format, copy_side
-from ..streams.buffers import Fork, Queue
 from ..streams.pipeline import Delay, register
+from ..streams.queue import Queue
+from ..streams.registers import Fork
 from .level import Level
 from .lowband import Merge
 

@@ -10,7 +10,7 @@ from sadwt.spec.fixedpoint import Word
 from sadwt.spec.wavelets import EVEN
 
 from ..streams.beats import PLACE, Format, convert, copy_side
-from ..streams.buffers import Skid
+from ..streams.registers import Skid
 from .level import Level
 
 

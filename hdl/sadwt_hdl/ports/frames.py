@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CFG_BITS
 from ..streams.beats import Format, copy_side
-from ..streams.buffers import Fork
+from ..streams.registers import Fork
 
 
 def frame_layout(fmt: Format) -> data.StructLayout:

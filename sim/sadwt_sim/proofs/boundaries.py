@@ -129,7 +129,7 @@ def _column(h: Harness, steps: int, label_bits: int) -> None:
         rows_ago.append(h.latest(f"{name}_row{back}", rows_ago[-1]))
     h.assume(f"{name}_frames_are_apart", real != h.latest(f"{name}_closed", last_row), when=reals[1])
     h.assume(f"{name}_a_frame_starts_a_segment", sample.before == 0, when=real & ~reals[1])
-    m.d.comb += block.real.eq(Cat(reals))
+    m.d.comb += block.real_rows.eq(Cat(reals))
     for step in range(steps):
         prescribed, own = rows_ago[step + 1][: _Offsets.size], rows_ago[step + 1][_Offsets.size :]
         inside = reals[step + 1] & (own != 0)

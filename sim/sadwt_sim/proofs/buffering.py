@@ -6,7 +6,8 @@ from sadwt.spec.fixedpoint import Word
 from sadwt_hdl.datapath.sequencer import Sequencer
 from sadwt_hdl.ports.axis import Port, Transmitter
 from sadwt_hdl.streams.beats import Format
-from sadwt_hdl.streams.buffers import Fork, Queue, Skid
+from sadwt_hdl.streams.queue import Queue
+from sadwt_hdl.streams.registers import Fork, Skid
 
 from .harness import Harness
 from .monitors import Link, credit, in_order, never_for, sink, source

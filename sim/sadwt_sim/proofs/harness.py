@@ -6,7 +6,7 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sadwt_hdl.export.files import convert
+from sadwt_hdl.export.conversion import convert
 
 
 class Harness:
