@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sadwt import Decomposition, InputError, Settings, config, files
-from sadwt.spec.settings import BOUNDARIES, DIRECTIONS
+from sadwt.spec.declaration import declared
 from sadwt.transform import api as transform
 
 from . import options
@@ -18,21 +18,14 @@ from . import options
 def add_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags, beside those of `options.add_transform`."""
     group = parser.add_argument_group("model only (and --phases auto, which searches for the best phases)")
+    options.add_settings(group, [each for each in declared(Settings) if each.model_only])
     add = group.add_argument
-    add(
-        "--boundary",
-        choices=BOUNDARIES,
-        help="a segment's ends: mirrored, 6/10's blend, or optimised filters",
-    )
-    add("--in-place", action=options.SWITCH, help="6/10 on the lattice of the odd-length filters")
-    add("--directions", choices=DIRECTIONS, help="lift along each segment's or block's best direction")
     add(
         "--partition",
         type=Path,
         metavar="FILE",
         help="the segments, as a label map; implies --directions segments",
     )
-    add("--cross-borders", action=options.SWITCH, help="use real samples across the partition's borders")
     add(
         "--phase-bpp",
         type=float,

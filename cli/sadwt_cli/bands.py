@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sadwt import Band, Decomposition, Settings
+from sadwt.spec.settings import show_phases
 
 from .report import table
 
@@ -56,6 +57,6 @@ def summary(decomposition: Decomposition) -> tuple[dict[str, Any], str]:
     lines = [
         f"{describe(settings)}: {decomposition.count:,} coefficients{colour} of a {width}x{height} frame"
     ]
-    if any(map(any, settings.phases)):
-        lines.append(f"phases: {','.join(f'{y}{x}' for y, x in settings.phases)}")
+    if phases := show_phases(settings.phases):
+        lines.append(f"phases: {phases}")
     return data, "\n".join([*lines, table(("band", "size", "coefficients", "rms", "peak"), rows)])

@@ -17,6 +17,7 @@ from .termination import with_descendants
 
 SUCCESS, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 COMMANDS = Path(__file__).with_name("commands")
+EXAMPLE_HEADING = "example:\n"
 
 
 class UsageError(Exception):
@@ -28,15 +29,18 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
-        # A list that starts with a negative number is a value, not a flag.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see `{self.prog} --help`)")
 
+    def flags(self) -> list[str]:
+        """Every flag that the help lists. argparse has no public list of them."""
+        entries = re.findall(r"^  (-.*?)(?:  |$)", self.format_help(), re.MULTILINE)
+        return [flag for entry in entries for flag in re.findall(r"(?<!\S)--?[a-z][\w-]*", entry)]
+
     def refuse(self, word: str) -> NoReturn:
         """Refuse an argument that nothing took, and suggest the nearest flag."""
-        near = difflib.get_close_matches(word.partition("=")[0], self._option_string_actions, 1)
+        near = difflib.get_close_matches(word.partition("=")[0], self.flags(), 1)
         self.error(f"unrecognised argument {word}" + (f": did you mean {near[0]}?" if near else ""))
 
 
@@ -48,10 +52,15 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _docstring(path: Path) -> str:
-    """A module's docstring, read without importing the module."""
+def _help_texts(path: Path) -> dict[str, str]:
+    """A command's `description` and `epilog`: its docstring, cut where the example starts.
+
+    The module is not imported, so that listing the commands loads no library.
+    """
     source = path / "__init__.py" if path.is_dir() else path
-    return ast.get_docstring(ast.parse(source.read_bytes())) or ""
+    docstring = ast.get_docstring(ast.parse(source.read_bytes())) or ""
+    description, heading, example = docstring.partition(EXAMPLE_HEADING)
+    return {"description": description.strip(), "epilog": heading + example}
 
 
 def commands(folder: Path = COMMANDS) -> dict[str, Path]:
@@ -61,13 +70,21 @@ def commands(folder: Path = COMMANDS) -> dict[str, Path]:
 
 
 def _add_commands(parser: Parser, folder: Path, words: Sequence[str]) -> Parser:
-    """List the commands of `folder`. Only the one that `words` names is imported; its parser is returned."""
+    """List the commands of `folder`. Only the one that `words` names is imported; its parser is returned.
+
+    Each module in `folder` is a command, and each package a group of commands. A command's docstring is its
+    help: the first line is listed, and an example ends it. It defines `configure(parser)` and
+    `run(args) -> Report`.
+    """
     parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help=argparse.SUPPRESS)
     group = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     chosen = parser
     for name, path in commands(folder).items():
-        doc = _docstring(path)
-        child = group.add_parser(name, help=doc.partition("\n")[0].replace("%", "%%"), description=doc)
+        texts = _help_texts(path)
+        summary = texts["description"].partition("\n")[0]
+        child = group.add_parser(
+            name, help=summary.replace("%", "%%"), description=texts["description"], epilog=texts["epilog"]
+        )
         if not words or words[0] != name:
             continue
         if path.is_dir():
@@ -84,12 +101,24 @@ def _add_commands(parser: Parser, folder: Path, words: Sequence[str]) -> Parser:
     return chosen
 
 
+def _join_negative_values(argv: Sequence[str]) -> list[str]:
+    """Turn `--constants -51,-2` into `--constants=-51,-2`: argparse would take the list for a flag."""
+    words: list[str] = []
+    for word in argv:
+        follows_flag = words and re.fullmatch(r"--?[a-z][\w-]*", words[-1])
+        if follows_flag and re.match(r"-\.?\d", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """The arguments of a command line, with the command's function as `run`."""
-    parser = Parser(prog="sadwt", description=_docstring(COMMANDS).partition("\n")[0])
+    parser = Parser(prog="sadwt", **_help_texts(COMMANDS))
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     chosen = _add_commands(parser, COMMANDS, [word for word in argv if not word.startswith("-")])
-    args, unknown = parser.parse_known_args(argv, argparse.Namespace(json=False))
+    args, unknown = parser.parse_known_args(_join_negative_values(argv), argparse.Namespace(json=False))
     if unknown:
         chosen.refuse(unknown[0])
     return args

@@ -6,14 +6,14 @@ own default, the default of `Settings` or `CoreConfig`. A flag that was not give
 
 import argparse
 import os
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sadwt import FixedPoint, InputError, Settings, config
-from sadwt.spec.fixedpoint import ROUNDINGS
-from sadwt.spec.settings import MAX_BIT_DEPTH, MAX_LEVELS, ORDERS, SINGLES, WAVELETS
+from sadwt.spec.core import CoreSettings
+from sadwt.spec.declaration import Setting, declared
+from sadwt.spec.settings import MAX_BIT_DEPTH
 from sadwt.transform.inputs import pixel_format
 
 from .report import note
@@ -22,27 +22,6 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 SWITCH = argparse.BooleanOptionalAction
-
-
-def integers(text: str) -> tuple[int, ...]:
-    """An argument of whole numbers with commas between them."""
-    try:
-        return tuple(int(part) for part in text.split(","))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not whole numbers separated by commas") from None
-
-
-def _frac_bits(text: str) -> int | tuple[int, ...]:
-    bits = integers(text)
-    return bits[0] if len(bits) == 1 else bits
-
-
-def _phases(text: str) -> tuple[tuple[int, int], ...] | str:
-    if text == config.SEARCH:
-        return text
-    if not re.fullmatch(r"[01][01](,[01][01])*", text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a y and an x digit for each level, as in 01,11,00")
-    return tuple((int(pair[0]), int(pair[1])) for pair in text.split(","))
 
 
 def add_out(parser: argparse.ArgumentParser, metavar: str, help: str, default: str | None = None) -> None:
@@ -79,16 +58,40 @@ def add_shape(parser: argparse.ArgumentParser) -> None:
     either.add_argument("--labels", type=Path, metavar="FILE", help="a label map: 0 is outside")
 
 
-def _group(parser: argparse.ArgumentParser, title: str, usual: object) -> Callable[..., None]:
-    """An `add_argument` for a new group. Each help ends with the flag's value in `usual`, if it has one."""
-    group = parser.add_argument_group(title)
+def _argument_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """`parse` for argparse, which would replace the message of any other error than its own."""
 
-    def add(flag: str, **options: Any) -> None:
-        action = group.add_argument(flag, **options)
-        if type(value := getattr(usual, action.dest, None)) in (int, str):
-            action.help = f"{action.help} (default: {value})"
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
 
-    return add
+    return convert
+
+
+def add_settings(group: Any, settings: Iterable[Setting], usual: object = None) -> None:
+    """Add a flag for each of `settings` to an argument group. The help gives `usual`'s values as defaults."""
+    for each in settings:
+        text = each.help
+        if each.between:
+            text += " [{} to {}]".format(*each.between)
+        default = getattr(usual, each.name, None)
+        if type(default) in (int, str):
+            text += f" (default: {default})"
+
+        details: dict[str, Any] = {"help": text.replace("%", "%%")}
+        if each.is_switch:
+            details["action"] = SWITCH
+        elif each.choices:
+            details |= {"choices": each.choices, "type": int if each.is_number else str}
+        elif each.parse:
+            details |= {"metavar": each.metavar, "type": _argument_type(each.parse)}
+        elif each.is_number:
+            details |= {"metavar": each.metavar or "N", "type": int}
+        else:
+            details["metavar"] = each.metavar
+        group.add_argument(each.flag, **details)
 
 
 def add_transform(
@@ -98,48 +101,20 @@ def add_transform(
 
     The help gives the values of `usual` as the defaults.
     """
-    add = _group(parser, "transform", usual)
-    add("--config", type=Path, metavar="FILE.toml", help="read settings from a file; flags override it")
-    add("--wavelet", choices=WAVELETS, help="the filter pair")
-    add("--levels", type=int, metavar="N", help=f"levels of decomposition, 1 to {MAX_LEVELS}")
-    add("--order", choices=ORDERS, help="which pass of a level runs first")
-    add("--singles", choices=SINGLES, help="what becomes of a segment of one sample")
-    add("--phases", type=_phases, metavar="YX,...", help="for each level, 1 where the first sample is odd")
-    add("--bit-depth", type=int, metavar="N", help=f"1 to {MAX_BIT_DEPTH}; a picture brings its own")
-    add("--signed", action=SWITCH, help="pixels are two's complement")
-    if not words:
-        return
-    add = _group(parser, "fixed-point 9/7 (a word length implies --fixed)", FixedPoint())
-    add("--fixed", action=SWITCH, help="the bit-true 9/7 of the hardware, in place of floating point")
-    add("--frac-bits", type=_frac_bits, metavar="N[,N...]", help="fraction bits: of all levels, or of each")
-    add("--coeff-bits", type=int, metavar="N", help="fraction bits of the constants")
-    add("--rounding", choices=ROUNDINGS, help="how products are rounded")
-    add("--constants", type=integers, metavar="A,B,C,D,L,H", help="integers for alpha to delta, 1/K and K")
+    group = parser.add_argument_group("transform")
+    group.add_argument(
+        "--config", type=Path, metavar="FILE.toml", help="read settings from a file; flags override it"
+    )
+    add_settings(group, [each for each in declared(Settings) if not each.model_only], usual)
+    if words:
+        group = parser.add_argument_group("fixed-point 9/7 (a word length implies --fixed)")
+        add_settings(group, [config.FIXED, *declared(FixedPoint)], FixedPoint())
 
 
 def add_core(parser: argparse.ArgumentParser, **defaults: Any) -> None:
     """Add the transform's flags and those of a generated core. `defaults` are those of `core_config`."""
-    from sadwt_hdl.config import DIRECTIONS, LANES, MAX_LABEL_BITS, MULTIPLIERS, OUTPUTS, CoreConfig
-
-    usual = CoreConfig(**defaults)
-    add_transform(parser, usual=usual.settings)
-    add = _group(parser, "core", usual)
-    add("--name", help="the top module's name")
-    add("--direction", choices=DIRECTIONS, help="what the core computes")
-    add("--max-width", type=int, metavar="PIXELS", help="the widest frame; it sizes the line memories")
-    add("--max-height", type=int, metavar="PIXELS", help="the tallest frame")
-    add("--lanes", type=int, choices=LANES, help="pixels a clock")
-    add(
-        "--label-bits",
-        type=int,
-        metavar="N",
-        help=f"0: whole frames; 1: a mask; up to {MAX_LABEL_BITS}: labels",
-    )
-    add("--runtime-phase", action=SWITCH, help="add the cfg_phase input")
-    add(
-        "--output", choices=OUTPUTS, help="a stream for each level, or one of the object's coefficients alone"
-    )
-    add("--multipliers", choices=MULTIPLIERS, help="9/7 constants as shifts and adds, or on hard multipliers")
+    add_transform(parser, usual=Settings())
+    add_settings(parser.add_argument_group("core"), declared(CoreSettings), CoreSettings(**defaults))
 
 
 def chosen(args: argparse.Namespace) -> dict[str, Any]:

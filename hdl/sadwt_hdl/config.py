@@ -1,60 +1,30 @@
 """Everything that decides a generated core, checked once."""
 
+import inspect
 import re
 from dataclasses import dataclass, field, replace
 
 from sadwt import FixedPoint, InputError, Settings
-from sadwt.support.errors import one_of, whole_number
+from sadwt.spec.core import CoreSettings
+from sadwt.spec.declaration import as_parameters, declared
 from sadwt.widths.plan import LevelPlan, forward_plan, inverse_plan
 
 from .keywords import KEYWORDS
 
-DIRECTIONS = ("forward", "inverse", "loopback")
-LANES = (1, 2, 4, 8, 16)
-OUTPUTS = ("levels", "packed")
-MULTIPLIERS = ("adders", "dsp")
-MAX_LABEL_BITS = 8
 MAX_NAME = 64
-# The width of `cfg_width`, `cfg_height` and `cfg_threshold` in every core.
-CFG_BITS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoreConfig:
-    """One core.
+class CoreConfig(CoreSettings):
+    """One core: a transform, and how it is built. Every argument is a keyword.
 
     Parameters
     ----------
     settings
         The transform. A 9/7 without word lengths gets `FixedPoint()`.
-    name
-        The top module's name, and the prefix of every other module's.
-    direction
-        "forward", "inverse", or "loopback": both, with a threshold between them.
-    max_width, max_height
-        The largest frame, in pixels. Each frame's own size is set at run time.
-    lanes
-        Pixels a clock.
-    label_bits
-        1 for a mask, up to 8 for a label map, or 0 for whole frames only.
-    runtime_phase
-        Take each frame's phases from `cfg_phase`, not from `settings`.
-    output
-        "levels" gives a stream for each level, "packed" one stream of the object's coefficients.
-    multipliers
-        "adders" builds each constant from shifts and adds, "dsp" leaves it to hard multipliers.
     """
 
     settings: Settings = field(default_factory=Settings)
-    name: str = "sadwt"
-    direction: str = "forward"
-    max_width: int = 1920
-    max_height: int = 1080
-    lanes: int = 1
-    label_bits: int = 1
-    runtime_phase: bool = False
-    output: str = "levels"
-    multipliers: str = "adders"
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):
@@ -64,54 +34,32 @@ class CoreConfig:
         if not self.settings.integer:
             object.__setattr__(self, "settings", replace(self.settings, fixed=FixedPoint()))
         _check_name(self.name)
-        limits = {"max_width": (1, 2**CFG_BITS - 1), "max_height": (1, 2**CFG_BITS - 1)}
-        one_of("lanes", self.lanes, LANES)
-        for key, (low, high) in (
-            limits | {"lanes": (1, LANES[-1]), "label_bits": (0, MAX_LABEL_BITS)}
-        ).items():
-            object.__setattr__(self, key, whole_number(key, getattr(self, key), low, high))
-        one_of("direction", self.direction, DIRECTIONS)
-        one_of("runtime_phase", self.runtime_phase, (False, True))
-        object.__setattr__(self, "runtime_phase", bool(self.runtime_phase))
-        one_of("output", self.output, OUTPUTS)
-        one_of("multipliers", self.multipliers, MULTIPLIERS)
-        if self.output == "packed" and self.direction != "forward":
-            raise InputError(f"packed output is for forward cores, not for {self.direction} ones")
-        self.plans(inverse=self.direction != "forward")
+        super().__post_init__()
+        self.plans(inverse=self.direction != "forward")  # refuses word lengths that have no plan
 
     def plans(self, inverse: bool = False) -> tuple[LevelPlan, ...]:
-        """The model's plan of each level, finest first."""
-        return (inverse_plan if inverse else forward_plan)(self.settings, self.label_bits > 0)
+        """The model's plan of each level, finest first: the width of every word."""
+        has_shapes = self.label_bits > 0
+        return inverse_plan(self.settings, has_shapes) if inverse else forward_plan(self.settings, has_shapes)
 
     @property
     def command(self) -> str:
-        """The command that generates this core."""
-        settings, fixed = self.settings, self.settings.fixed
-        flags: dict[str, object] = {"name": self.name, "direction": self.direction}
-        flags |= {
-            key: getattr(settings, key) for key in ("wavelet", "levels", "order", "singles", "bit_depth")
-        }
-        flags["signed"] = settings.signed
-        if any(map(any, settings.phases)):
-            flags["phases"] = tuple(f"{y}{x}" for y, x in settings.phases)
-        if fixed:
-            flags |= {
-                key: getattr(fixed, key) for key in ("frac_bits", "coeff_bits", "rounding", "constants")
-            }
-        core = ("max_width", "max_height", "lanes", "label_bits", "runtime_phase", "output", "multipliers")
-        flags |= {key: getattr(self, key) for key in core}
-        given = [
-            _flag(key, value) for key, value in flags.items() if value is not None and value is not False
-        ]
-        return " ".join(["sadwt generate -o .", *given])
+        """The command that generates this core. It spells out the defaults too."""
+        name, direction, *others = _flags(self)
+        transform = _flags(self.settings)
+        words = _flags(self.settings.fixed) if self.settings.fixed else []
+        return " ".join(["sadwt generate -o .", name, direction, *transform, *words, *others])
 
 
-def _flag(key: str, value: object) -> str:
-    flag = "--" + key.replace("_", "-")
-    if value is True:
-        return flag
-    text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-    return f"{flag}={text}" if text.startswith("-") else f"{flag} {text}"
+# The other parameters are documented where they are declared.
+CoreConfig.__doc__ = f"{inspect.getdoc(CoreConfig)}\n{as_parameters(CoreSettings)}\n"
+
+
+def _flags(holder: CoreSettings | Settings | FixedPoint) -> list[str]:
+    """The flags that give each setting of a core the value that it has in `holder`."""
+    owner: type = type(holder)
+    flags = [each.as_flag(getattr(holder, each.name)) for each in declared(owner) if not each.model_only]
+    return [flag for flag in flags if flag]
 
 
 def _check_name(name: object) -> None:

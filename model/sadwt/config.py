@@ -9,28 +9,28 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .spec.core import CoreSettings
+from .spec.declaration import Setting, declared
 from .spec.fixedpoint import FixedPoint
-from .spec.settings import Settings
+from .spec.settings import SEARCH, Settings
+from .support.atomic import write_text
 from .support.errors import InputError
+
+__all__ = ["read_config", "to_settings", "write_config"]
 
 FORMAT = 1
 MAX_BYTES = 1 << 20
-SEARCH = "auto"  # as `phases`: search for the best
+# `Settings.fixed` holds the word lengths. In a file or as a flag it is a switch, and they stand beside it.
+FIXED = Setting(
+    name="fixed", default=False, help="the bit-true 9/7 of the hardware, in place of floating point"
+)
+SETTINGS = (*declared(Settings), FIXED, *declared(FixedPoint), *declared(CoreSettings))
+
 TRANSFORM_KEYS = tuple(field.name for field in fields(Settings))
 WORD_KEYS = tuple(field.name for field in fields(FixedPoint))
-CORE_KEYS = (
-    "name",
-    "direction",
-    "max_width",
-    "max_height",
-    "lanes",
-    "label_bits",
-    "runtime_phase",
-    "output",
-    "multipliers",
-)
+CORE_KEYS = tuple(field.name for field in fields(CoreSettings))
 KEYS = (*TRANSFORM_KEYS, *WORD_KEYS, *CORE_KEYS)
-SWITCHES = ("fixed", "signed", "in_place", "cross_borders", "runtime_phase")
+SWITCHES = tuple(each.name for each in SETTINGS if each.is_switch)
 _ALWAYS_WRITTEN = ("wavelet", "levels", "order", "singles", "bit_depth", "signed")
 
 
@@ -91,14 +91,14 @@ def read_config(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """`values` with `overrides` on top, less the values that the overrides leave without a meaning."""
+    """`values` with `overrides` on top. Values that an override makes meaningless are dropped."""
     stale: tuple[str, ...] = ()
     if overrides.get("wavelet", "9/7") != "9/7" or overrides.get("fixed") is False:
-        stale = ("fixed", *WORD_KEYS)
+        stale = ("fixed", *WORD_KEYS)  # only the fixed-point 9/7 has word lengths
     elif overrides.get("coeff_bits") not in (None, values.get("coeff_bits", FixedPoint().coeff_bits)):
         stale = ("constants",)  # they are scaled by 2**coeff_bits
     elif any(key in overrides for key in WORD_KEYS):
-        stale = ("fixed",)
+        stale = ("fixed",)  # a word length turns fixed point on
     return {key: value for key, value in values.items() if key not in stale} | dict(overrides)
 
 
@@ -122,9 +122,12 @@ def to_settings(values: Mapping[str, Any]) -> Settings:
 
 def to_values(settings: Settings) -> dict[str, Any]:
     """The inverse of `to_settings`. Every word length is spelt out, so that new defaults cannot alter it."""
-    plain = Settings(levels=settings.levels)
-    keys = [k for k in TRANSFORM_KEYS if k in _ALWAYS_WRITTEN or getattr(settings, k) != getattr(plain, k)]
-    values = {key: getattr(settings, key) for key in keys} | {"fixed": settings.fixed is not None}
+    default = Settings(levels=settings.levels)
+    values = {}
+    for key in TRANSFORM_KEYS:
+        if key in _ALWAYS_WRITTEN or getattr(settings, key) != getattr(default, key):
+            values[key] = getattr(settings, key)
+    values["fixed"] = settings.fixed is not None
     if settings.fixed is not None:
         values |= asdict(settings.fixed)
     return {key: value for key, value in values.items() if value is not None}
@@ -133,10 +136,20 @@ def to_values(settings: Settings) -> dict[str, Any]:
 def write_config(
     path: str | PathLike[str], settings: Settings, core: Mapping[str, Any] | None = None, comment: str = ""
 ) -> None:
-    """Write `settings`, and a core's values by `CORE_KEYS`, under a `comment` of any text."""
-    import tomlkit
+    """Write a configuration file, atomically.
 
-    from .support.atomic import write_text
+    Parameters
+    ----------
+    path
+        The file to write.
+    settings
+        The transform.
+    core
+        Settings of a core by their keys, such as `{"lanes": 4}`.
+    comment
+        Any text. It is written as a comment at the top of the file.
+    """
+    import tomlkit  # slow to import, and only writing needs it
 
     document = tomlkit.document()
     for line in comment.splitlines():

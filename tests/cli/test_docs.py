@@ -48,5 +48,5 @@ def test_the_readmes_python_runs():
 
 
 def test_the_configuration_example_is_valid(tmp_path):
-    (tmp_path / "c.toml").write_text(*blocks(COMMAND_PAGE, "toml"))
+    (tmp_path / "c.toml").write_text(*blocks((ROOT / "docs" / "settings.md").read_text("utf-8"), "toml"))
     assert to_settings(read_config(tmp_path / "c.toml")).fixed.frac_bits == (4, 5, 6)

@@ -1,6 +1,7 @@
 """The frame around every command: discovery, help, output and exit status."""
 
 import json
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -34,6 +35,28 @@ def test_every_command_has_help_and_takes_json(words, capsys):
     text = capsys.readouterr().out
     assert text.startswith(f"usage: sadwt {' '.join(words)}")
     assert "--json" in text
+
+
+@pytest.mark.parametrize("words", [[], ["study"], *command_lines()], ids=" ".join)
+def test_every_help_ends_with_an_example_of_its_command_that_parses(words, capsys):
+    with pytest.raises(SystemExit):
+        main.main([*words, "--help"])
+    _, examples = capsys.readouterr().out.split("\nexample:\n")
+    program, *arguments = shlex.split(examples.splitlines()[0])
+    assert [program, *arguments[: len(words)]] == ["sadwt", *words]
+    assert callable(main.parse(arguments).run)
+
+
+@pytest.mark.parametrize("flag", [["--constants", "-51,-2,28,14,26,40"], ["--constants=-51,-2,28,14,26,40"]])
+def test_a_list_that_starts_with_a_negative_number_is_a_value(flag):
+    assert main.parse([*TRANSFORM, *flag]).constants == (-51, -2, 28, 14, 26, 40)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("--level", "--levels"), ("--ot", "--out"), ("--nosigned", "--no-signed")]
+)
+def test_a_mistyped_flag_gets_the_nearest(cli, typed, meant):
+    assert f"did you mean {meant}?" in cli(*TRANSFORM, typed).err
 
 
 def test_the_list_of_commands_imports_no_library():

@@ -1,6 +1,9 @@
 """Transform a picture on a board, and check its coefficients against the model.
 
 The board holds a bitstream from `sadwt build`, and tells its own settings. Without IMAGE, they are printed.
+
+example:
+  sadwt board photo.png --mask mask.png --port /dev/ttyUSB1 -o bands.npz
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""Build a bitstream of a forward core behind a UART, for `sadwt board`."""
+"""Build a bitstream of a forward core behind a UART, for `sadwt board`.
+
+example:
+  sadwt build --board icebreaker --levels 2 --max-width 640
+"""
 
 import argparse
 import shlex

@@ -2,6 +2,9 @@
 
 The core is generated from the same flags as `sadwt generate`. Unless they say otherwise it takes the
 picture's pixel format, the label bits that its shape needs, and a largest frame that holds the picture.
+
+example:
+  sadwt cosim photo.png --mask mask.png --wavelet 9/7 --engine native --stall 0.3
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 Pixels outside the shape are 0. A picture that was coded with its alpha gets its shape as alpha. An output
 that ends in .npz gets the coefficients.
+
+example:
+  sadwt decode photo.sw -o back.png --mask-out shape.png
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""Generate a 5/3 and a 9/7 core, and check both against the model on a photograph."""
+"""Generate a 5/3 and a 9/7 core, and check both against the model on a photograph.
+
+example:
+  sadwt demo -o sadwt-demo
+"""
 
 import argparse
 

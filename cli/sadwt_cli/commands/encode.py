@@ -2,6 +2,9 @@
 
 Any prefix of the file, past its header and shape, decodes to a coarser picture. The transform is 9/7, or
 5/3 with --lossless, unless you set it or let --effort search.
+
+example:
+  sadwt encode photo.png --mask mask.png --bpp 1 -o photo.sw
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""Generate a core: Verilog, its manifest, a datasheet and the files that integration needs."""
+"""Generate a core: Verilog, its manifest, a datasheet and the files that integration needs.
+
+example:
+  sadwt generate -o rtl --name dwt --wavelet 9/7 --levels 5 --lanes 2
+"""
 
 import argparse
 

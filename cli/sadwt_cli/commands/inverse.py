@@ -2,6 +2,9 @@
 
 Pixels outside the shape are 0. The format follows the output's suffix; .npy keeps floating-point
 results unrounded.
+
+example:
+  sadwt inverse bands.npz -o back.png --alpha
 """
 
 import argparse

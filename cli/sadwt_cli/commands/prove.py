@@ -2,6 +2,9 @@
 
 Every proof is unbounded, starts from any power-up state, and also finds an example of each of its cover
 statements, so it cannot hold by assuming too much.
+
+example:
+  sadwt prove fork skid
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""Measure a core's speed and area on an FPGA, with Yosys and nextpnr."""
+"""Measure a core's speed and area on an FPGA, with Yosys and nextpnr.
+
+example:
+  sadwt synth --target ecp5-25k --wavelet 5/3 --levels 5 --freq 148.5
+"""
 
 import argparse
 from pathlib import Path

@@ -1,6 +1,9 @@
 """Transform an object with the model, and store its coefficients.
 
 The .npz file has the keys HL1, HL1_mask, ... LL3, LL3_mask, with colour as a last axis.
+
+example:
+  sadwt transform photo.png --mask mask.png --levels 5 -o bands.npz --preview bands.png
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 The core is generated from the same flags as `sadwt generate`. The frames are the picture's, if one is given,
 or else small random ones that work the core's corners.
+
+example:
+  sadwt vectors photo.png --mask mask.png -o bench
 """
 
 import argparse

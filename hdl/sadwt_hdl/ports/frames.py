@@ -6,7 +6,8 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import CFG_BITS
+from sadwt.spec.core import CFG_BITS
+
 from ..streams.beats import Format, copy_side
 from ..streams.registers import Fork
 

@@ -6,10 +6,11 @@ from typing import Any
 from amaranth import Const, Module, Shape, Signal, Value
 from amaranth.lib import data, stream
 
+from sadwt.spec.core import CFG_BITS
 from sadwt.spec.fixedpoint import Word
 from sadwt.spec.wavelets import EVEN
 
-from ..config import CFG_BITS, CoreConfig
+from ..config import CoreConfig
 
 # Which sides of a sample have a neighbour in its own segment. In a column, left is above.
 Selection = data.StructLayout({"left": 1, "right": 1})

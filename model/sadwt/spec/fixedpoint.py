@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..support.errors import InputError, one_of, whole_number
+from ..support.errors import InputError, whole_number
+from .declaration import check_declared, parse_integers, setting
 
 ROUNDINGS = ("truncate", "half-up", "half-even")
 MAX_FRAC_BITS = 16
 MIN_COEFF_BITS, MAX_COEFF_BITS = 4, 24
+
+
+def _parse_frac_bits(text: str) -> int | tuple[int, ...]:
+    bits = parse_integers(text)
+    return bits[0] if len(bits) == 1 else bits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,61 +33,86 @@ class FixedPoint:
         `2**coeff_bits`, for constants that need fewer adders.
     """
 
-    frac_bits: int | tuple[int, ...] = 6
-    coeff_bits: int = 14
-    rounding: str = "half-up"
-    constants: tuple[int, ...] | None = None
+    frac_bits: int | tuple[int, ...] = setting(
+        6,
+        f"fraction bits of the samples, 0 to {MAX_FRAC_BITS}: of all levels, or of each",
+        metavar="N[,N...]",
+        parse=_parse_frac_bits,
+    )
+    coeff_bits: int = setting(14, "fraction bits of the constants", between=(MIN_COEFF_BITS, MAX_COEFF_BITS))
+    rounding: str = setting("half-up", "how products are rounded", choices=ROUNDINGS)
+    constants: tuple[int, ...] | None = setting(
+        None,
+        "integers for alpha to delta, 1/K and K, in place of the nearest ones",
+        metavar="A,B,C,D,L,H",
+        parse=parse_integers,
+    )
 
     def __post_init__(self) -> None:
-        frac_bits: int | tuple[int, ...]
-        if isinstance(self.frac_bits, tuple | list):
-            frac_bits = tuple(whole_number("frac_bits", bits, 0, MAX_FRAC_BITS) for bits in self.frac_bits)
-        else:
-            frac_bits = whole_number("frac_bits", self.frac_bits, 0, MAX_FRAC_BITS)
-        object.__setattr__(self, "frac_bits", frac_bits)
-        coeff_bits = whole_number("coeff_bits", self.coeff_bits, MIN_COEFF_BITS, MAX_COEFF_BITS)
-        object.__setattr__(self, "coeff_bits", coeff_bits)
-        one_of("rounding", self.rounding, ROUNDINGS)
+        check_declared(self)
+        object.__setattr__(self, "frac_bits", _checked_frac_bits(self.frac_bits))
         if self.constants is not None:
-            if not isinstance(self.constants, tuple | list) or len(self.constants) != 6:
-                raise InputError("constants must be six integers: alpha, beta, gamma, delta, 1/K and K")
-            one = 1 << coeff_bits
-            steps = [whole_number("a lifting constant", c, -2 * one, 2 * one) for c in self.constants[:4]]
-            scales = [whole_number("a scale constant", c, one // 2, 2 * one) for c in self.constants[4:]]
-            object.__setattr__(self, "constants", (*steps, *scales))
+            object.__setattr__(self, "constants", _checked_constants(self.constants, self.coeff_bits))
+
+
+def _checked_frac_bits(frac_bits: object) -> int | tuple[int, ...]:
+    if isinstance(frac_bits, tuple | list):
+        return tuple(whole_number("frac_bits", bits, 0, MAX_FRAC_BITS) for bits in frac_bits)
+    return whole_number("frac_bits", frac_bits, 0, MAX_FRAC_BITS)
+
+
+def _checked_constants(constants: object, coeff_bits: int) -> tuple[int, ...]:
+    if not isinstance(constants, tuple | list) or len(constants) != 6:
+        raise InputError("constants must be six integers: alpha, beta, gamma, delta, 1/K and K")
+    one = 1 << coeff_bits
+    steps = [whole_number("a lifting constant", c, -2 * one, 2 * one) for c in constants[:4]]
+    scales = [whole_number("a scale constant", c, one // 2, 2 * one) for c in constants[4:]]
+    return (*steps, *scales)
 
 
 @dataclass(frozen=True)
 class Rounder:
-    """Drops the `shift` lowest bits of an integer by one of the `ROUNDINGS`."""
+    """Drops the `shift` lowest bits of an integer by one of the `ROUNDINGS`.
+
+    Each rule adds something and then shifts. With a shift of 2, where a half is 2::
+
+        truncate    (x + 0) >> 2
+        half-up     (x + 2) >> 2
+        half-even   (x + 1 + the lowest bit of x >> 2) >> 2
+    """
 
     shift: int
     rounding: str = "half-up"
 
     @property
     def ties_to_even(self) -> int:
-        """1 where the lowest kept bit joins `offset`, else 0."""
+        """1 if the lowest bit that is kept is added as well as `offset`, else 0."""
         return int(self.rounding == "half-even" and self.shift > 0)
 
     @property
     def offset(self) -> int:
-        """What is added before the shift."""
-        return 0 if self.rounding == "truncate" else (1 << self.shift >> 1) - self.ties_to_even
+        """The constant that is added before the shift."""
+        if self.rounding == "truncate":
+            return 0
+        half = (1 << self.shift) // 2
+        return half - self.ties_to_even
 
     @property
     def error(self) -> tuple[float, float]:
-        """The least and the most that rounding adds to the exact quotient."""
+        """The least and the greatest value of (rounded result - exact quotient)."""
         one = 1 << self.shift
-        return (self.offset + 1 - one) / one, (self.offset + self.ties_to_even) / one
+        most_dropped = one - 1
+        return (self.offset - most_dropped) / one, (self.offset + self.ties_to_even) / one
 
     def __call__(self, value: Any) -> Any:
         """Round an integer, or an array of them."""
-        return (value + self.offset + ((value >> self.shift) & self.ties_to_even)) >> self.shift
+        lowest_kept_bit = (value >> self.shift) & self.ties_to_even
+        return (value + self.offset + lowest_kept_bit) >> self.shift
 
 
 @dataclass(frozen=True)
 class Word:
-    """The raw integers `low` to `high` that a node can hold, each worth `2**-frac_bits`."""
+    """A number format: the integers from `low` to `high`, each worth `2**-frac_bits` pixel steps."""
 
     low: int
     high: int
@@ -90,7 +121,7 @@ class Word:
     @classmethod
     def of_bits(cls, bits: int, signed: bool, frac_bits: int = 0) -> "Word":
         """Every value of a `bits`-wide word."""
-        low = -(1 << bits - 1) if signed else 0
+        low = -(2 ** (bits - 1)) if signed else 0
         return cls(low, low + (1 << bits) - 1, frac_bits)
 
     @property
@@ -100,7 +131,8 @@ class Word:
     @property
     def bits(self) -> int:
         """The width that holds every value, in two's complement if `signed`."""
-        return max(1, max(self.high, -self.low - 1).bit_length() + self.signed)
+        magnitude_bits = max(self.high, -self.low - 1).bit_length()
+        return max(1, magnitude_bits + self.signed)
 
     def widened(self, frac_bits: int) -> "Word":
         """The same values with `frac_bits` fraction bits, which are no fewer than now."""

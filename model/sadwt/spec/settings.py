@@ -1,9 +1,11 @@
 """Everything that decides a transform's result, checked once."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..support.errors import InputError, one_of, whole_number
+from ..support.errors import InputError, whole_number
+from .declaration import check_declared, setting
 from .fixedpoint import FixedPoint, Word
 from .wavelets import FILTERED, LIFTED
 
@@ -14,43 +16,87 @@ BOUNDARIES = ("symmetric", "blended", "optimised")
 DIRECTIONS = ("segments", "blocks", "auto")
 MAX_LEVELS = 8
 MAX_BIT_DEPTH = 16
+# In place of phases, this asks for a search for the best ones.
+SEARCH = "auto"
+
+# For each level, finest first, the phase along y and along x.
+Phases = tuple[tuple[int, int], ...]
+
+
+def parse_phases(text: str) -> Phases | str:
+    """Phases as a flag gives them, such as "01,11,00", or `SEARCH`."""
+    if text == SEARCH:
+        return text
+    if not re.fullmatch(r"[01][01](,[01][01])*", text):
+        raise InputError(f"{text!r} is not a y and an x digit for each level, as in 01,11,00")
+    return tuple((int(pair[0]), int(pair[1])) for pair in text.split(","))
+
+
+def show_phases(phases: Phases) -> str:
+    """Phases as a flag takes them. Empty if all are 0, which needs no flag."""
+    if not any(y or x for y, x in phases):
+        return ""
+    return ",".join(f"{y}{x}" for y, x in phases)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """A transform's settings, as `wavedec2` describes them.
+    """A transform's settings. They have the names and the meanings of the arguments of `wavedec2`.
 
-    `phases` always has one `(y, x)` for each level once built. `bit_depth` is None only for the
+    Once built, `phases` always has one `(y, x)` for each level. `bit_depth` is None only for the
     floating-point transform of samples that are not pixels. `singles` is always "mpeg4" for 6/10 unless
-    it is `in_place`: half-sample symmetry leaves a single sample nothing but a low-pass coefficient.
+    it is `in_place`: under half-sample symmetry a single sample can only give a low-pass coefficient.
+
+    Raises
+    ------
+    InputError
+        If a value, or a combination of values, is not permitted.
     """
 
-    wavelet: str = "5/3"
-    levels: int = 3
-    order: str = "columns"
-    singles: str = "keep"
-    phases: tuple[tuple[int, int], ...] = ()
-    fixed: FixedPoint | None = None
-    bit_depth: int | None = 8
-    signed: bool = False
-    boundary: str = "symmetric"
-    in_place: bool = False
-    directions: str | None = None
-    cross_borders: bool = False
+    wavelet: str = setting("5/3", "the filter pair; cores have 5/3 and 9/7", choices=WAVELETS)
+    levels: int = setting(3, "levels of decomposition", between=(1, MAX_LEVELS))
+    order: str = setting("columns", "which pass of a level runs first", choices=ORDERS)
+    singles: str = setting(
+        "keep", "what becomes of a segment of one sample; no core has mpeg4", choices=SINGLES
+    )
+    phases: Phases = setting(
+        (),
+        "a y and an x digit for each level, finest first: 1 where the first sample counts as odd",
+        metavar="YX,...",
+        parse=parse_phases,
+        show=show_phases,
+    )
+    fixed: FixedPoint | None = None  # FixedPoint declares its own settings
+    bit_depth: int | None = setting(
+        8, "bits of a pixel; a picture brings its own", between=(1, MAX_BIT_DEPTH), optional=True
+    )
+    signed: bool = setting(False, "pixels are two's complement; a picture brings its own")
+    boundary: str = setting(
+        "symmetric",
+        "a segment's ends: mirrored, 6/10's blend, or optimised filters",
+        choices=BOUNDARIES,
+        model_only=True,
+    )
+    in_place: bool = setting(False, "6/10 on the lattice of the odd-length filters", model_only=True)
+    directions: str | None = setting(
+        None,
+        "lift along each segment's or block's best direction",
+        choices=DIRECTIONS,
+        optional=True,
+        model_only=True,
+    )
+    cross_borders: bool = setting(False, "use real samples across the partition's borders", model_only=True)
 
     def __post_init__(self) -> None:
-        one_of("wavelet", self.wavelet, WAVELETS)
-        one_of("order", self.order, ORDERS)
-        one_of("singles", self.singles, SINGLES)
-        for flag in ("signed", "in_place", "cross_borders"):
-            one_of(flag, getattr(self, flag), (False, True))
-            object.__setattr__(self, flag, bool(getattr(self, flag)))
+        check_declared(self)
         self._check_boundary()
         self._check_directions()
-        object.__setattr__(self, "levels", whole_number("levels", self.levels, 1, MAX_LEVELS))
+        self._check_fixed()
         object.__setattr__(self, "phases", _checked_phases(self.phases, self.levels))
-        if self.bit_depth is not None or self.integer:
-            object.__setattr__(self, "bit_depth", whole_number("bit_depth", self.bit_depth, 1, MAX_BIT_DEPTH))
+        if self.integer:  # then None is no bit depth
+            whole_number("bit_depth", self.bit_depth, 1, MAX_BIT_DEPTH)
+
+    def _check_fixed(self) -> None:
         if self.fixed is None:
             return
         if not isinstance(self.fixed, FixedPoint):
@@ -61,7 +107,6 @@ class Settings:
             raise InputError(f"frac_bits has {len(self.fixed.frac_bits)} entries for {self.levels} levels")
 
     def _check_boundary(self) -> None:
-        one_of("boundary", self.boundary, BOUNDARIES)
         if self.in_place and self.wavelet != "6/10":
             raise InputError(f"in_place applies to the 6/10 wavelet: {self.wavelet} is always in place")
         if self.boundary == "blended" and (self.wavelet != "6/10" or self.in_place):
@@ -74,12 +119,11 @@ class Settings:
             object.__setattr__(self, "singles", "mpeg4")
 
     def _check_directions(self) -> None:
-        if self.directions is not None:
-            one_of("directions", self.directions, DIRECTIONS)
-            if self.filtered or self.fixed is not None or self.singles != "keep":
-                raise InputError(
-                    'directions need 5/3 or floating-point 9/7, with singles="keep" and symmetric boundaries'
-                )
+        plain_lifting = not self.filtered and self.fixed is None and self.singles == "keep"
+        if self.directions is not None and not plain_lifting:
+            raise InputError(
+                'directions need 5/3 or floating-point 9/7, with singles="keep" and symmetric boundaries'
+            )
         if self.cross_borders and self.directions != "segments":
             raise InputError('cross_borders applies to the partition of directions="segments"')
 
@@ -113,7 +157,8 @@ class Settings:
 
     def axes(self, inverse: bool = False) -> tuple[str, str]:
         """The axes in the order that a level runs its passes."""
-        return ("columns", "rows") if (self.order == "columns") != inverse else ("rows", "columns")
+        first, second = ("columns", "rows") if self.order == "columns" else ("rows", "columns")
+        return (second, first) if inverse else (first, second)
 
     def frac_bits(self, level: int) -> int:
         """Fraction bits of the coefficients of `level`. Level 0 is the pixels."""
@@ -136,7 +181,7 @@ class Settings:
             raise InputError(f"the stored settings are not valid: {error}") from None
 
 
-def _checked_phases(phases: Any, levels: int) -> tuple[tuple[int, int], ...]:
+def _checked_phases(phases: Any, levels: int) -> Phases:
     try:
         pairs = [(y, x) for y, x in phases]
     except (TypeError, ValueError):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from amaranth import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib import data
 
+from sadwt.spec.core import CFG_BITS, MAX_LABEL_BITS
 from sadwt.spec.fixedpoint import Word
 from sadwt.spec.wavelets import LIFTED
-from sadwt_hdl.config import CFG_BITS, MAX_LABEL_BITS
 from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
 from sadwt_hdl.streams.beats import Format
 

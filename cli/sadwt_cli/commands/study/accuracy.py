@@ -2,6 +2,9 @@
 
 The transform's flags choose the setting that is studied in detail. Without a --sweep flag, the sweep covers
 2 to 8 fraction bits with each rounding, and 8 to 18 constant bits. With some, it is every combination.
+
+example:
+  sadwt study accuracy photo.png --mask mask.png --sweep-frac-bits 3-6 -o study
 """
 
 import argparse

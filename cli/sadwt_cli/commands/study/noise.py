@@ -1,4 +1,8 @@
-"""Predict the fixed-point 9/7's error in each band without pictures, with a guaranteed bound."""
+"""Predict the fixed-point 9/7's error in each band without pictures, with a guaranteed bound.
+
+example:
+  sadwt study noise --frac-bits 4 --coeff-bits 12 -o study
+"""
 
 import argparse
 

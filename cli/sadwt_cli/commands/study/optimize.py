@@ -2,6 +2,9 @@
 
 The budget is measured through the exact inverse, as a standard decoder would see it. The result is a file
 for --config. The report is written beside it, as FILE-search.html.
+
+example:
+  sadwt study optimize photo.png --mask mask.png --psnr 50 -o small.toml
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 DIR, or DIR/objects, holds NAME.png and NAME.mask.png for each object. DIR/classic may hold cameraman.png,
 barbara.png, brodatz_d11.png, brodatz_d15.png and brodatz_d68.png, to make objects like the papers' own.
+
+example:
+  sadwt study papers --data pictures --only shifts -o study
 """
 
 import argparse

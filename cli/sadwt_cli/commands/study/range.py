@@ -1,6 +1,9 @@
 """List each node's proven range beside what your pictures and an adversary reach.
 
 The adversary's picture and mask for each band of the last level are saved beside the report.
+
+example:
+  sadwt study range photo.png --mask mask.png --levels 3 -o study
 """
 
 import argparse
@@ -31,8 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     from sadwt.files import write_image
+    from sadwt.spec.core import MAX_LABEL_BITS
     from sadwt.study.growth.report import Scope, study_range
-    from sadwt_hdl.config import MAX_LABEL_BITS
 
     chosen, stem = options.chosen(args), _common.stem(args, "range")
     direction = chosen.get("direction", "forward")

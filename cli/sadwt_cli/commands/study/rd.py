@@ -3,6 +3,9 @@
 A transform is a wavelet and its options, joined by +, such as 9/7, 6/10+blended or 9/7+directions+phases.
 The options: blended, optimised, in-place, mpeg4, rows, phases (searched), direction (one for the object),
 blocks, directions (an automatic partition), fixed. The transform flags apply to every curve.
+
+example:
+  sadwt study rd photo.png --mask mask.png --transform 9/7,6/10+blended --bpp 0.5,1 -o study
 """
 
 import argparse
