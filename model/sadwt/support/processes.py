@@ -1,8 +1,14 @@
 """Running another program while watching what it prints."""
 
+import re
 import subprocess
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from importlib.metadata import EntryPoint
 from pathlib import Path
+
+# How compilers, Verilator ("%Error-...") and Yosys mark an error. A linker names the missing symbol first.
+_COMPLAINT = re.compile(r"error[:-]|undefined (reference|symbol)", re.IGNORECASE)
 
 
 def watch(
@@ -35,3 +41,20 @@ def watch(
             process.terminate()  # not killed, so that it can stop programs of its own
             raise
     return process.returncode, "".join(said)
+
+
+def complaint(log: str) -> str:
+    """The line of a failed program's output that most likely says why: its first error, or else its last.
+
+    It is empty if the program printed nothing.
+    """
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    for line in lines:
+        if _COMPLAINT.search(line):
+            return line
+    return lines[-1] if lines else ""
+
+
+def script_command(entry: EntryPoint) -> list[str]:
+    """The command that runs an installed package's console script, whether or not that is on PATH."""
+    return [sys.executable, "-P", "-c", f"import {entry.module} as tool; tool.{entry.attr}()"]
