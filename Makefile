@@ -10,13 +10,17 @@ BENCHMARKS ?= $(filter-out performance% _%,$(basename $(notdir $(wildcard benchm
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help demo test lint matrix prove faults slow benchmarks performance install warm clean
+.PHONY: help demo docs test lint matrix prove faults slow benchmarks performance install warm clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
 
 demo: $(VENV)/.sim ## generate two cores and check them against the model on a photograph
 	$(BIN)/sadwt demo
+
+docs: $(VENV)/.docs ## build the manual as a site in build/docs
+	$(BIN)/python tools/settings_page.py
+	$(BIN)/python -m tools.manual -o build/docs
 
 test: warm ## run the test suite
 	$(PYTEST)
@@ -62,6 +66,6 @@ $(BIN)/pip:
 	    "sadwt needs Python 3.11 or newer: try `make PYTHON=python3.11`")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.sim $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
+$(VENV)/.sim $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e '.[$*]'
 	touch $@
