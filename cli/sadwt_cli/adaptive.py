@@ -10,7 +10,8 @@ import numpy as np
 
 from sadwt import Decomposition, InputError, Settings, config, files
 from sadwt.spec.declaration import declared
-from sadwt.transform import api as transform
+from sadwt.transform import api
+from sadwt.transform.checks import check_picture
 
 from . import options
 
@@ -59,11 +60,11 @@ def decompose(args: argparse.Namespace, picture: files.Picture) -> Decomposition
     if searching:
         from sadwt.extensions.phases import best_for_budget, best_phases
 
-        transform.check_picture(picture.pixels, picture.labels, settings)
+        check_picture(picture.pixels, picture.labels, settings)
         if args.phase_bpp is None:
             phases = best_phases(picture.pixels, picture.labels, settings)
         else:
             bits = args.phase_bpp * np.count_nonzero(picture.labels)
             phases = best_for_budget(picture.pixels, picture.labels, settings, bits).phases
         settings = replace(settings, phases=phases)
-    return transform.decompose(picture.pixels, picture.labels, settings, side=side)
+    return api.decompose(picture.pixels, picture.labels, settings, side=side)

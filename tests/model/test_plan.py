@@ -13,8 +13,9 @@ from sadwt.spec.fixedpoint import Word
 from sadwt.study.growth.adversary import attack
 from sadwt.study.growth.nodes import observe, observe_inverse, plan_nodes
 from sadwt.transform.api import decompose, empty_decomposition, waverec2
-from sadwt.widths.cascades import frame_gains, shape_spans
+from sadwt.widths.any_mask import shape_spans
 from sadwt.widths.plan import accepted_word, forward_plan, inverse_plan, lane_bits
+from sadwt.widths.whole_frames import frame_gains
 
 CASES = [
     Settings(levels=3),

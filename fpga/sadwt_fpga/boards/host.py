@@ -9,9 +9,11 @@ import numpy as np
 import serial
 
 from sadwt import Decomposition, InputError
-from sadwt.streams.planes import Plane, forward_planes, from_planes, to_planes
+from sadwt.spec.bands import Plane
+from sadwt.streams.planes import forward_planes, from_planes, to_planes
 from sadwt.support.arrays import Array
-from sadwt.transform.api import check_picture, empty_decomposition
+from sadwt.transform.api import empty_decomposition
+from sadwt.transform.checks import check_picture
 from sadwt.transform.inputs import pixel_format
 
 from .protocol import (

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sadwt import InputError, Settings, config
-from sadwt.streams.planes import Plane
+from sadwt.spec.bands import Plane
 from sadwt.support.arrays import Array
 from sadwt_hdl import CoreConfig, manifest
 

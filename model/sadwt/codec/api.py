@@ -13,7 +13,8 @@ from ..files.limits import check_size
 from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..support.errors import InputError, one_of, whole_number
-from ..transform.api import check_coefficients, check_picture, decompose, waverec2
+from ..transform.api import decompose, waverec2
+from ..transform.checks import check_coefficients, check_picture
 from ..transform.decomposition import Decomposition
 from ..transform.inputs import as_image, as_labels, pixel_format
 from . import encoder, search

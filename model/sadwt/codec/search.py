@@ -15,7 +15,7 @@ from ..extensions.phases import ranked_phases
 from ..spec.settings import MAX_LEVELS, ORDERS
 from ..support.arrays import Array
 from ..support.errors import InputError
-from ..transform.api import check_picture
+from ..transform.checks import check_picture
 from ..transform.decomposition import Decomposition
 from . import encoder
 from .coders import joint

@@ -1,5 +1,5 @@
 """The directions that a direction-adaptive transform chose, as maps."""
 
-from ..families.directional.levels import direction_maps
+from ..families.directional.side import direction_maps
 
 __all__ = ["direction_maps"]

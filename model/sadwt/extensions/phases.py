@@ -16,8 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..families.filtered import filterbank
-from ..lifting import pyramid
+from ..families import family_of
 from ..spec.bands import DETAILS
 from ..spec.gains import band_gains
 from ..spec.settings import Settings
@@ -68,7 +67,7 @@ def _mosaics(squares: list[Array]) -> list[Array]:
 def _walk(image: Array, labels: Array, settings: Settings) -> Iterator[_Bands]:
     """Every band of every node. A node's (y, x) are the lowest `level` bits of its configurations'."""
     plain = replace(settings, phases=(), fixed=None, directions=None, cross_borders=False)
-    analyse = filterbank.analyse if plain.filtered else pyramid.analyse
+    family = family_of(plain)
     box = _corner_and_box(labels)[1]
     for channel in np.moveaxis(np.atleast_3d(image[box]), 2, 0):
         lows, shapes = [channel[None, :, None]], [labels[box][None, :, None]]
@@ -78,7 +77,7 @@ def _walk(image: Array, labels: Array, settings: Settings) -> Iterator[_Bands]:
             for (y, x), samples, shape in mosaics:
                 bands = {
                     name: [array.reshape(count, len(array) // count, count, -1) for array in band]
-                    for name, band in next(analyse(samples, shape, plain)).items()
+                    for name, band in next(family.analyse(samples, shape, {})).items()
                 }
                 nodes = slice(y * count, (y + 1) * count), slice(x * count, (x + 1) * count)
                 for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:

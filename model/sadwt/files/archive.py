@@ -13,7 +13,8 @@ from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..support.atomic import PathLike, replacing
 from ..support.errors import InputError
-from ..transform.api import check_coefficients, empty_decomposition
+from ..transform.api import empty_decomposition
+from ..transform.checks import check_coefficients
 from ..transform.decomposition import Band, Decomposition
 from ..transform.inputs import as_labels
 from .limits import check_size, reading

@@ -23,10 +23,13 @@ def pad(array: Array, phase: tuple[int, int]) -> Array:
 def _swap_singles(array: Array, labels: Array, axis: str) -> Array:
     """Exchange each odd single of `labels` with the position before it. Doing so twice undoes it."""
     result = array.copy()
-    lines, inside = (result, labels != 0) if axis == "rows" else (result.T, labels.T != 0)
-    inside = np.pad(inside, ((0, 0), (0, 1)))
-    line, pair = np.nonzero(inside[:, 1:-1:2] & ~inside[:, :-2:2] & ~inside[:, 2::2])
-    even, odd = (line, 2 * pair), (line, 2 * pair + 1)
+    lines = result if axis == "rows" else result.T  # a view, so `result` changes with it
+    inside = labels != 0 if axis == "rows" else labels.T != 0
+    inside = np.pad(inside, ((0, 0), (0, 1)))  # the last sample gets a neighbour, outside
+    before, odd_sample, after = inside[:, :-2:2], inside[:, 1:-1:2], inside[:, 2::2]
+    line, pair = np.nonzero(odd_sample & ~before & ~after)
+    even = (line, 2 * pair)
+    odd = (line, 2 * pair + 1)
     lines[even], lines[odd] = lines[odd], lines[even]
     return result
 

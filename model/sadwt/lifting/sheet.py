@@ -1,4 +1,17 @@
-"""One level of the mask-gated lifting transform, forward and inverse."""
+"""One level of the mask-gated lifting transform, forward and inverse.
+
+The level is held in a *sheet*, a layout that lets every loop run over contiguous memory. Each row is split
+into its even samples (the low half) and its odd ones (the high half). A frame of 2 rows of 5 samples, with
+phase 0, becomes::
+
+    .  .  .  . ... |  .  .  .  . ...      a row of border
+    a0 a2 a4 . ... |  a1 a3 .  . ...
+    b0 b2 b4 . ... |  b1 b3 .  . ...
+    .  .  .  . ... |  .  .  .  . ...      a row of border
+
+The labels have the same layout. Each dot is a sample of 0 with the label 0, outside the shape. The frame's
+edge is therefore a boundary like any other, and the loops need no special case for it.
+"""
 
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -7,15 +20,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..spec.arithmetic import Arithmetic
-from ..spec.bands import BANDS
+from ..spec.arithmetic import Arithmetic, Step
+from ..spec.bands import BANDS, Plane
+from ..spec.wavelets import EVEN, ODD
 from ..support.arrays import Array
 
-# Bytes loaded at a time: few enough that they are still in the cache when they are lifted.
-_STRIP = 1 << 19
-# Each half of a row starts on a multiple of this many samples, for vector loads.
+# The bytes that are loaded at a time: few enough to be still in the processor's cache when they are lifted.
+_STRIP_BYTES = 1 << 19
+# Each half of a row is a multiple of this many samples long, so that vector loads are aligned.
 _BLOCK = 16
-_CACHE_LINE, _HUGE_PAGE = 64, 1 << 21
+_CACHE_LINE = 64
+_HUGE_PAGE = 1 << 21
+_ALL_ROWS = slice(None)
 
 
 @cache
@@ -27,93 +43,142 @@ def _kernels() -> Any:
 
 @lru_cache(maxsize=256)
 def program(ops: Arithmetic) -> Array:
-    """A pass as the table that the kernels run: for each operation and parity, (sign, factor, single).
+    """A pass as the table that the kernels run, indexed [operation, sample parity, field].
 
-    A sign of 1 or -1 is a lifting step, a sign of 0 a scaling, and all zeros leaves the samples alone.
+    The three fields are a sign, a factor, and the factor for a segment of one sample::
+
+        a lifting step     1, or -1 to undo it    the step's factor    0
+        a scaling          0                      the band's factor    a single sample's factor
+        no change          0                      0                    0
     """
-    table = np.zeros((len(ops.steps) + ops.scaled, 2, 3), np.int64 if ops.rounder else np.float64)
-    for row, step in zip(table[int(ops.inverse and ops.scaled) :], ops.steps, strict=False):
-        row[step.parity] = -1 if ops.inverse else 1, step.factor, 0
-    if ops.scaled:
-        low, high, odd_single = ops.scales
-        table[0 if ops.inverse else -1] = (0, low, ops.one), (0, high, odd_single)
-    return table
+    dtype = np.int64 if ops.rounder else np.float64
+    rows = []
+    for operation in ops.operations:
+        row = np.zeros((2, 3), dtype)
+        if isinstance(operation, Step):
+            row[operation.parity] = (-1 if ops.inverse else 1, operation.factor, 0)
+            rows.append(row)
+        elif ops.scaled:
+            row[EVEN] = (0, operation.low, ops.one)
+            row[ODD] = (0, operation.high, operation.odd_single)
+            rows.append(row)
+    return np.array(rows, dtype).reshape(-1, 2, 3)
 
 
-def _bordered(height: int, width: int, *dtypes: DTypeLike) -> list[Array]:
-    """For each type, aligned room for `height` rows between two rows of zeros."""
+def _allocate(height: int, width: int, *dtypes: DTypeLike) -> list[Array]:
+    """For each type, an aligned array of `height` rows that are not set, between two rows of zeros."""
     sizes = [(height + 2) * width * np.dtype(dtype).itemsize for dtype in dtypes]
-    # On small pages, the first touch of a large sheet takes as long as the lifting.
-    unit = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE // 2 else _CACHE_LINE
-    memory = np.empty((sum(sizes) // unit + 2) * unit, np.uint8)
-    arrays, at = [], -memory.ctypes.data % unit
+    # Aligning a large sheet lets the system give it huge pages. On small ones, the page faults of its first
+    # use take as long as the lifting.
+    alignment = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE // 2 else _CACHE_LINE
+    memory = np.empty((sum(sizes) // alignment + 2) * alignment, np.uint8)
+    start = -memory.ctypes.data % alignment  # the bytes up to the first aligned address
+    arrays = []
     for dtype, size in zip(dtypes, sizes, strict=True):
-        array = memory[at : at + size].view(dtype).reshape(-1, width)
-        array[0] = array[-1] = 0
+        array = memory[start : start + size].view(dtype).reshape(-1, width)
+        array[0] = 0
+        array[-1] = 0
         arrays.append(array)
-        at += size
+        start += size
     return arrays
 
 
 class Sheet:
-    """A level's samples and labels in the layout of `kernels`. Its bands are views."""
+    """A level's samples and labels, in the layout that this module's docstring draws.
+
+    Parameters
+    ----------
+    shape
+        The level's (height, width).
+    phase
+        Its (y, x) phase. With 1, the first sample on that axis counts as odd.
+    dtype, label
+        The types of a sample and of a label.
+
+    Attributes
+    ----------
+    samples, labels
+        The sheet, border included. Nothing but the top and bottom border is set until it is loaded.
+    count
+        The samples of a half row that the loops work on: half the width, rounded up to whole blocks.
+    half
+        The room for a half row, which is one more block, of border.
+    """
 
     def __init__(self, shape: tuple[int, int], phase: tuple[int, int], dtype: DTypeLike, label: DTypeLike):
-        self.shape, self.phase = shape, phase
-        # Half a row in whole blocks, and the room for it with one more block as its border.
-        self.count = -(-shape[1] // (2 * _BLOCK)) * _BLOCK
+        self.shape = shape
+        self.phase = phase
+        height, width = shape
+        blocks = (width + 2 * _BLOCK - 1) // (2 * _BLOCK)
+        self.count = blocks * _BLOCK
         self.half = self.count + _BLOCK
-        self.samples, self.labels = _bordered(shape[0], 2 * self.half, dtype, label)
+        self.samples, self.labels = _allocate(height, 2 * self.half, dtype, label)
 
     def region(self, name: str) -> tuple[slice, slice]:
-        """Where a band lies in `samples` and `labels`."""
-        (odd_y, odd_x), (phase_y, phase_x) = BANDS[name], self.phase
-        first, count = odd_x * self.half, (self.shape[1] + 1 - (odd_x ^ phase_x)) // 2
-        return slice(1 + (odd_y ^ phase_y), -1, 2), slice(first, first + count)
+        """The rows and the columns of `samples` and `labels` that hold a band."""
+        odd_y, odd_x = BANDS[name]
+        phase_y, phase_x = self.phase
+        first_row, first_sample = odd_y ^ phase_y, odd_x ^ phase_x  # as counted in the frame
+        band_width = (self.shape[1] - first_sample + 1) // 2
+        left = odd_x * self.half
+        return slice(1 + first_row, -1, 2), slice(left, left + band_width)
 
-    def band(self, name: str) -> tuple[Array, Array]:
-        """A band's samples and labels."""
-        return self.samples[self.region(name)], self.labels[self.region(name)]
+    def band(self, name: str) -> Plane:
+        """A band's samples and labels, as views."""
+        region = self.region(name)
+        return Plane(self.samples[region], self.labels[region])
 
     def strips(self) -> Iterator[slice]:
-        """The rows, as many at a time as stay in the cache."""
-        rows = max(2, _STRIP // self.samples[0].nbytes // 2 * 2)
-        return (slice(top, top + rows) for top in range(0, self.shape[0], rows))
+        """The frame's rows in groups that fit the processor's cache. Each starts on an even row."""
+        pairs = max(1, _STRIP_BYTES // (2 * self.samples[0].nbytes))
+        for top in range(0, self.shape[0], 2 * pairs):
+            yield slice(top, top + 2 * pairs)
 
-    def load(self, samples: Array, labels: Array, gain: int = 1, rows: slice = slice(None)) -> None:
-        """Take these rows of a raster picture, times `gain`, with 0 outside the shape."""
+    def load(self, samples: Array, labels: Array, gain: int = 1, rows: slice = _ALL_ROWS) -> None:
+        """Take these rows of a picture and of its labels. The samples are multiplied by `gain`."""
         _kernels().split(np.ascontiguousarray(samples[rows]), self.phase[1], gain, self.samples[1:-1][rows])
-        self._enclose(labels, rows)
+        self._load_labels(labels, rows)
 
     def load_bands(self, bands: dict[str, Array], labels: Array, rows: slice) -> None:
-        """Take one of the `strips` from four bands, with 0 outside the raster shape `labels`."""
-        pairs = slice(rows.start // 2, rows.stop // 2)
+        """Take one of the `strips` from four bands. `labels` are those of the picture that they stand for."""
+        band_rows = slice(rows.start // 2, rows.stop // 2)
         for name, band in bands.items():
-            self.samples[self.region(name)][pairs] = band[pairs]
-        self._enclose(labels, rows)
+            self.samples[self.region(name)][band_rows] = band[band_rows]
+        self._load_labels(labels, rows)
 
-    def _enclose(self, labels: Array, rows: slice) -> None:
-        own = self.samples[1:-1][rows], self.labels[1:-1][rows]
-        _kernels().enclose(np.ascontiguousarray(labels[rows]), self.phase[1], *own)
+    def _load_labels(self, labels: Array, rows: slice) -> None:
+        """Take these rows of a picture's labels, and set the samples outside the shape to 0."""
+        given = np.ascontiguousarray(labels[rows])
+        _kernels().enclose(given, self.phase[1], self.samples[1:-1][rows], self.labels[1:-1][rows])
 
-    def run(self, ops: Arithmetic, axes: tuple[str, ...], rows: slice = slice(None)) -> None:
-        """Run the passes along `axes`, as far as the arrival of these rows lets the wavefront go."""
-        table, rounder = program(ops), ops.rounder
-        start, stop, _ = rows.indices(self.shape[0])
+    def run(self, ops: Arithmetic, axes: tuple[str, ...], rows: slice = _ALL_ROWS) -> None:
+        """Run the passes along `axes` in place, as far as they can go now that these `rows` are loaded.
+
+        A column pass runs a few rows behind the newest (see `kernels.sweep`). Call this for each strip in
+        order: the last call finishes the frame.
+        """
+        table = program(ops)
+        height = self.shape[0]
+        start, stop, _ = rows.indices(height)
+        if stop == height:
+            stop += len(table) + 1
+        rows_before = axes[0] == "rows"
+        rows_after = axes[1:] == ("rows",)
+        rounder = ops.rounder
         _kernels().sweep(
             self.samples.reshape(-1),
             self.labels.reshape(-1),
-            (self.shape[0], self.half, self.count),
+            (height, self.half, self.count),
             self.phase,
-            (axes[0] == "rows", "columns" in axes, axes[1:] == ("rows",)),
+            (rows_before, "columns" in axes, rows_after),
             table,
             (rounder.shift, rounder.offset, rounder.ties_to_even) if rounder else (0, 0, 0),
             start,
-            stop + len(table) + 1 if stop == self.shape[0] else stop,
+            stop,
         )
 
     def raster(self) -> Array:
-        """The samples in raster order."""
+        """The samples as an ordinary picture: the in-place array, if a forward transform has run."""
         raster = np.empty(self.shape, self.samples.dtype)
         _kernels().merge(self.samples[1:-1], self.phase[1], raster)
         return raster

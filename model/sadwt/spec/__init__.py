@@ -1,1 +1,13 @@
-"""What a transform and a core are: the wavelets as data, the settings, and one pass's arithmetic."""
+"""What a transform and a core are: the wavelets as data, the settings, and one pass's arithmetic.
+
+wavelets, filters, gains
+    Each wavelet's lifting steps or taps, and the filters and band energies that follow from them.
+bands
+    The four bands of a level, and where they lie.
+declaration
+    How a setting is declared, once.
+fixedpoint, settings, core
+    The settings themselves: word lengths, the transform, and a core.
+arithmetic, digits
+    One pass with its quantised constants and its rounding, and a constant as shifts and adds.
+"""

@@ -4,6 +4,8 @@ In the *in-place array* every coefficient stands where its sample stood: low-pas
 and high-pass ones at odd positions. With a phase of 1 on an axis, the first position counts as odd.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..support.arrays import Array
@@ -14,10 +16,31 @@ BANDS = {"LL": (EVEN, EVEN), "HL": (EVEN, ODD), "LH": (ODD, EVEN), "HH": (ODD, O
 DETAILS = ("HL", "LH", "HH")
 
 
+class Plane(NamedTuple):
+    """Samples or coefficients with the label of each. It may have no rows or no columns."""
+
+    values: Array
+    labels: Array
+
+
+# One level's four bands, by name.
+Level = dict[str, Plane]
+
+
+def kept_bands(level: int, levels: int) -> tuple[str, ...]:
+    """The bands of a level that are part of the result. The LL of all but the last feeds the next level."""
+    return (*DETAILS, "LL") if level == levels else DETAILS
+
+
 def lattice(name: str, phase: tuple[int, int]) -> tuple[slice, slice]:
     """The rows and the columns of the in-place array that hold the band `name`."""
     odd_y, odd_x = BANDS[name]
     return slice(odd_y ^ phase[0], None, 2), slice(odd_x ^ phase[1], None, 2)
+
+
+def deinterleave(values: Array, labels: Array, phase: tuple[int, int]) -> Level:
+    """The four bands of an in-place array, as views."""
+    return {name: Plane(values[lattice(name, phase)], labels[lattice(name, phase)]) for name in BANDS}
 
 
 def interleave(bands: dict[str, Array], phase: tuple[int, int]) -> Array:

@@ -1,11 +1,15 @@
-"""A constant multiplication as the fewest shifts and adds."""
+"""A constant multiplication as the fewest shifts and adds.
+
+A constant is a sum of signed powers of two: 7x = (x << 3) - x. Some need fewer adders if one multiple of x
+is made first and used twice: 85x = (y << 4) + y, where y = 5x = (x << 2) + x.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 
 class Digit(NamedTuple):
-    """The term `sign * x << shift`, or with `shared` the same of the recoding's shared multiple of x."""
+    """One term of the sum: `sign * (x << shift)`, or if `shared`, `sign * (common * x << shift)`."""
 
     sign: int
     shift: int
@@ -25,19 +29,30 @@ class Recoding(NamedTuple):
 
     @property
     def value(self) -> int:
-        return sum(digit.sign * (self.common if digit.shared else 1) << digit.shift for digit in self.digits)
+        """The constant itself."""
+        total = 0
+        for digit in self.digits:
+            multiple = self.common if digit.shared else 1
+            total += digit.sign * (multiple << digit.shift)
+        return total
 
 
 def _search(value: int, common: int, most: int, shift: int = 0) -> tuple[Digit, ...] | None:
-    """At most `most` digits for `value << shift`, each clearing the lowest bit that is still set."""
+    """Digits for `value << shift`, or None if it takes more than `most`.
+
+    Each digit is chosen to clear the lowest bit that is still set.
+    """
     if value == 0:
         return ()
     if most == 0:
         return None
-    zeros = (value & -value).bit_length() - 1
-    value, shift = value >> zeros, shift + zeros
-    # Of plain digits, only the one that clears two bits can lead to the shortest form.
-    options = [(2 - value % 4, 1), *([(1, common), (-1, common)] if common != 1 else [])]
+    while value % 2 == 0:
+        value //= 2
+        shift += 1
+    # Of the plain digits +1 and -1, only the one that clears two bits can lead to the shortest form.
+    options = [(1 if value % 4 == 1 else -1, 1)]
+    if common != 1:
+        options += [(1, common), (-1, common)]
     for sign, multiple in options:
         rest = _search(value - sign * multiple, common, most - 1, shift)
         if rest is not None:
@@ -51,6 +66,7 @@ def recode(constant: int) -> Recoding:
     bits = abs(constant).bit_length()
     plain = _search(constant, 1, bits + 1)
     assert plain is not None
+    # The shared multiple costs an adder itself, so it must save two digits or more.
     for most in range(2, len(plain) - 1):
         for common in sorted({2**k + sign for k in range(2, bits) for sign in (1, -1)}):
             digits = _search(constant, common, most)

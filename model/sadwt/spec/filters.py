@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats
-from .wavelets import FILTERED, LIFTED, ODD, FilterPair, Wavelet
+from .wavelets import EVEN, FILTERED, LIFTED, ODD, FilterPair, Wavelet
 
 # No filter has a tap further than this from its coefficient's position.
 REACH = 5
@@ -32,13 +32,16 @@ class Filters(NamedTuple):
 
 def _multiplied_out(wavelet: Wavelet) -> FilterPair:
     """The two low-pass filters that a wavelet's lifting steps amount to."""
-    low = high = np.ones(1)
+    # The filter that each parity's samples have been through so far, centred on the sample.
+    taps = {EVEN: np.ones(1), ODD: np.ones(1)}
     for index, factor in enumerate(wavelet.steps):
-        source, target = (high, low) if index % 2 else (low, high)
-        change = np.convolve(source, [factor, 0, factor])
-        target = change + np.pad(target, (len(change) - len(target)) // 2)
-        low, high = (target, high) if index % 2 else (low, target)
-    return FilterPair(tuple(low), tuple(high * (-1.0) ** np.arange(len(high))))
+        written, read = (EVEN, ODD) if index % 2 else (ODD, EVEN)
+        change = np.convolve(taps[read], [factor, 0, factor])
+        margin = (len(change) - len(taps[written])) // 2
+        taps[written] = change + np.pad(taps[written], margin)
+    # The synthesis low-pass is the analysis high-pass with every second sign changed.
+    synthesis = taps[ODD] * (-1.0) ** np.arange(len(taps[ODD]))
+    return FilterPair(tuple(taps[EVEN]), tuple(synthesis))
 
 
 def _placed(taps: tuple[float, ...], gain: float) -> Floats:
@@ -55,6 +58,7 @@ def filters(wavelet: str) -> Filters:
     analysis, synthesis = _placed(pair.analysis, 1), _placed(pair.synthesis, 2)
 
     def high_pass(low_pass: Floats) -> Floats:
+        """One side's high-pass filter is the other side's low-pass with every second sign changed."""
         return np.roll(low_pass, -ODD if even_length else 0) * (-1.0) ** OFFSETS
 
     return Filters(

@@ -1,4 +1,7 @@
-"""The formats of the cores' coefficient streams, as arrays."""
+"""The cores' coefficient streams as arrays: one plane for each level.
+
+For the packed stream, see `sadwt.packed`.
+"""
 
 from .planes import forward_planes, from_planes, to_planes
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..spec.bands import BANDS
 from ..spec.settings import Settings
+from ..support.arrays import Array
 from ..support.errors import InputError
 from ..transform.api import empty_decomposition
 from ..transform.decomposition import Band, Decomposition
@@ -24,7 +25,7 @@ TAG_BITS = 8
 
 def tag(level: int, odd_y: int, odd_x: int) -> int:
     """The tag of the band at these parities."""
-    return level << 2 | odd_y << 1 | odd_x
+    return 4 * level + 2 * odd_y + odd_x
 
 
 def word_bits(settings: Settings) -> int:
@@ -59,9 +60,11 @@ def unpack(
     bits = word_bits(settings)
     raw = _unsigned(words, bits)
     tags = raw >> np.uint64(bits - TAG_BITS)
-    values = (raw << np.uint64(64 - bits + TAG_BITS)).view(np.int64) >> 64 - bits + TAG_BITS
+    # Shift the coefficient up to the top of 64 bits and back: that drops the tag and extends the sign.
+    spare = 64 - (bits - TAG_BITS)
+    values = (raw << np.uint64(spare)).view(np.int64) >> spare
 
-    def fill(band: Band) -> NDArray[Any]:
+    def fill(band: Band) -> Array:
         own = values[tags == tag(band.level, *BANDS[band.name])]
         if own.size != band.mask.sum():
             raise InputError(
@@ -77,6 +80,7 @@ def unpack(
 
 
 def _unsigned(words: Any, bits: int) -> NDArray[np.uint64]:
+    """The words as a flat array. A signed array of exactly the words' width is taken as raw bits."""
     if isinstance(words, np.ndarray) and words.dtype.kind in "iu" and words.itemsize * 8 == bits:
         return words.ravel().astype(f"u{words.itemsize}").astype(np.uint64)
     items = np.array(words, object).ravel()

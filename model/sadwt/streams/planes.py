@@ -1,23 +1,15 @@
 """What the cores' coefficient streams carry: each level's in-place array, with its labels."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..lifting import pyramid
-from ..spec.bands import DETAILS, interleave, lattice
+from ..spec.bands import DETAILS, Plane, interleave, lattice
 from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..support.errors import InputError
-from ..transform.api import check_picture, empty_decomposition
+from ..transform.api import empty_decomposition
+from ..transform.checks import check_picture
 from ..transform.decomposition import Band, Decomposition
-
-
-class Plane(NamedTuple):
-    """One frame of one stream. It may have no rows or no columns: the stream then carries nothing."""
-
-    values: Array
-    labels: Array
 
 
 def check_settings(settings: Settings) -> None:
@@ -27,17 +19,37 @@ def check_settings(settings: Settings) -> None:
 
 
 def forward_planes(channel: Array, labels: Array, settings: Settings) -> list[Plane]:
-    """What a forward core gives for one grey picture, finest level first, with the LL previews."""
+    """What a forward core gives for one grey picture.
+
+    Parameters
+    ----------
+    channel, labels
+        The picture and its label map, as 2-D integer arrays of one size.
+    settings
+        The core's transform, with the phases that the frame runs with.
+
+    Returns
+    -------
+    list
+        For each level, finest first, its in-place array as a named tuple of `values` and `labels`. The LL
+        positions of all but the last level hold a preview: the input of the next level. A plane may have no
+        rows or no columns, and its stream then carries nothing.
+    """
     check_settings(settings)
     check_picture(channel, labels, settings)
-    return [
-        Plane(*(interleave({name: band[part] for name, band in bands.items()}, phase) for part in (0, 1)))
-        for bands, phase in zip(pyramid.analyse(channel, labels, settings), settings.phases, strict=True)
-    ]
+    planes = []
+    for bands, phase in zip(pyramid.analyse(channel, labels, settings), settings.phases, strict=True):
+        values = {name: band.values for name, band in bands.items()}
+        shapes = {name: band.labels for name, band in bands.items()}
+        planes.append(Plane(interleave(values, phase), interleave(shapes, phase)))
+    return planes
 
 
 def to_planes(decomposition: Decomposition) -> list[Plane]:
-    """What an inverse core takes for a grey decomposition. The previews, which it ignores, are 0."""
+    """What an inverse core takes for a grey decomposition: planes like those of `forward_planes`.
+
+    The previews, which the core ignores, are 0.
+    """
     settings = decomposition.settings
     check_settings(settings)
     planes = []
@@ -50,11 +62,14 @@ def to_planes(decomposition: Decomposition) -> list[Plane]:
 
 
 def from_planes(planes: list[Plane], settings: Settings) -> Decomposition:
-    """The decomposition that a forward core's streams stand for."""
+    """The decomposition that a forward core's planes stand for. See `forward_planes`."""
     check_settings(settings)
-    return empty_decomposition(planes[0].labels, settings).map(
-        lambda band: planes[band.level - 1].values[lattice(band.name, settings.phases[band.level - 1])].copy()
-    )
+
+    def values(band: Band) -> Array:
+        place = lattice(band.name, settings.phases[band.level - 1])
+        return planes[band.level - 1].values[place].copy()
+
+    return empty_decomposition(planes[0].labels, settings).map(values)
 
 
 def threshold(decomposition: Decomposition, steps: int) -> Decomposition:

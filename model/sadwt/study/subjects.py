@@ -11,7 +11,7 @@ from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..support.atomic import PathLike
 from ..support.errors import InputError
-from ..transform.api import check_picture
+from ..transform.checks import check_picture
 from ..transform.inputs import pixel_format
 
 SUFFIXES = (".png", ".pgm", ".ppm", ".pbm", ".pnm", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".npy")

@@ -1,1 +1,13 @@
-"""What every layer needs and that knows nothing of wavelets: errors, caches, processes, atomic writes."""
+"""What every layer needs, and that knows nothing of wavelets.
+
+errors, extras
+    The errors that a user can cause, and the advice when an optional package is missing.
+arrays
+    The names of array types.
+atomic
+    Writing a file whole or not at all.
+cache, sources, compiling
+    Build products and compiled loops, kept for as long as the source that made them is unchanged.
+processes
+    Running another program.
+"""

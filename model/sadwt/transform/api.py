@@ -1,6 +1,6 @@
 """The shape-adaptive transform of a picture, and its inverse."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,19 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..extensions.phases import best_phases
-from ..families.directional import levels as directional
-from ..families.filtered import filterbank
-from ..lifting import pyramid
-from ..spec.bands import DETAILS
-from ..spec.fixedpoint import FixedPoint, Word
-from ..spec.settings import Settings
+from ..families import family_of
+from ..families.directional.side import side_of_map
+from ..families.interface import Side
+from ..spec.bands import DETAILS, kept_bands
+from ..spec.fixedpoint import FixedPoint
+from ..spec.settings import SEARCH, Settings
 from ..support.arrays import Array
 from ..support.errors import InputError
-from ..widths.plan import accepted_word, forward_plan
+from .checks import check_coefficients, check_picture
 from .decomposition import Band, Decomposition
-from .inputs import as_image, as_labels, check_range, pixel_format
-
-Side = Mapping[str, Array]
+from .inputs import as_image, as_labels, pixel_format
 
 
 def wavedec2(
@@ -84,6 +82,11 @@ def wavedec2(
     cross_borders
         Use the real samples across a border between segments, in place of symmetric extension.
 
+    Returns
+    -------
+    Decomposition
+        The bands, with all that `waverec2` needs.
+
     Raises
     ------
     InputError
@@ -99,47 +102,35 @@ def wavedec2(
     """
     picture = as_image(image)
     shape = as_labels(picture.shape, mask, labels)
-    chosen: dict[str, Any] = {"wavelet": wavelet, "levels": levels, "order": order, "singles": singles}
-    search, mapped = isinstance(phases, str) and phases == "auto", not isinstance(directions, str | None)
-    if mapped and partition is not None:
+    search_phases = isinstance(phases, str) and phases == SEARCH
+    has_direction_map = not isinstance(directions, str | None)
+    if has_direction_map and partition is not None:
         raise InputError("give a map of directions or a partition, not both")
-    if mapped or (directions is None and partition is not None):
-        chosen["directions"] = "segments"
-    chosen = {"directions": directions, **chosen, "phases": () if phases is None or search else phases}
-    chosen |= {"fixed": fixed, "boundary": boundary, "in_place": in_place, "cross_borders": cross_borders}
+    by_segments = has_direction_map or (directions is None and partition is not None)
+    chosen: dict[str, Any] = {
+        "wavelet": wavelet,
+        "levels": levels,
+        "order": order,
+        "singles": singles,
+        "phases": () if phases is None or search_phases else phases,
+        "fixed": fixed,
+        "boundary": boundary,
+        "in_place": in_place,
+        "directions": "segments" if by_segments else directions,
+        "cross_borders": cross_borders,
+    }
     bit_depth, signed = pixel_format(picture, shape, bit_depth, signed, Settings(**chosen).integer)
     settings = Settings(**chosen, bit_depth=bit_depth, signed=signed)
-    if search:
+    if search_phases:
         check_picture(picture, shape, settings)
         settings = replace(settings, phases=best_phases(picture, shape, settings))
-    side: Side = {} if partition is None else {"partition": np.asarray(partition)}
-    if mapped:
-        side = directional.side_of_map(np.asarray(directions), shape, settings)
+
+    side: Side = {}
+    if has_direction_map:
+        side = side_of_map(np.asarray(directions), shape, settings)
+    elif partition is not None:
+        side = {"partition": np.asarray(partition)}
     return decompose(picture, shape, settings, side)
-
-
-def check_picture(image: Array, labels: Array, settings: Settings) -> None:
-    """Refuse a picture or a shape that these settings cannot transform."""
-    if settings.bit_depth is not None:
-        depth = f"{settings.bit_depth}-bit {'signed' if settings.signed else 'unsigned'} pixels"
-        check_range("the pixel", image, labels, settings.pixel, f"the range of {depth}")
-    if settings.singles == "mpeg4" and ((labels != 0) & (labels != labels.max())).any():
-        if settings.wavelet == "6/10" and not settings.in_place:
-            raise InputError(
-                "6/10 needs a binary mask, or in_place: a coefficient would land on another region"
-            )
-        raise InputError('singles="mpeg4" needs a binary mask: a moved sample would land on another region')
-
-
-def _refuse_unused(side: Side, settings: Settings) -> None:
-    if side and settings.directions is None:
-        raise InputError(f"a transform without directions takes no {', '.join(side)}")
-
-
-def _analyse(channel: Array, labels: Array, settings: Settings, side: Side) -> Iterator[pyramid.Level]:
-    if settings.directions:
-        return directional.analyse(channel, labels, settings, side)
-    return (filterbank if settings.filtered else pyramid).analyse(channel, labels, settings)
 
 
 def decompose(image: Array, labels: Array, settings: Settings, side: Side | None = None) -> Decomposition:
@@ -148,16 +139,18 @@ def decompose(image: Array, labels: Array, settings: Settings, side: Side | None
     `side` is a "partition" to find the directions of, or all the side information of an earlier result.
     """
     check_picture(image, labels, settings)
+    family = family_of(settings)
     channels = [image] if image.ndim == 2 else list(np.moveaxis(image, 2, 0))
-    _refuse_unused(side or {}, settings)
-    side = directional.complete(channels, labels, settings, side or {}) if settings.directions else {}
+    side = family.complete_side(channels, labels, side or {})
+    analyses = [family.analyse(channel, labels, side) for channel in channels]
     bands = []
-    for level, parts in enumerate(
-        zip(*(_analyse(c, labels, settings, side) for c in channels), strict=True), 1
-    ):
-        for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:
-            values = parts[0][name][0] if image.ndim == 2 else np.stack([p[name][0] for p in parts], axis=2)
-            bands.append(Band(level, name, values, parts[0][name][1], settings.frac_bits(level)))
+    for level in range(1, settings.levels + 1):
+        of_each_channel = [next(analysis) for analysis in analyses]
+        for name in kept_bands(level, settings.levels):
+            values, band_labels = of_each_channel[0][name]
+            if image.ndim == 3:
+                values = np.stack([own[name].values for own in of_each_channel], axis=2)
+            bands.append(Band(level, name, values, band_labels, settings.frac_bits(level)))
     return Decomposition(settings, labels, tuple(bands), side)
 
 
@@ -165,58 +158,36 @@ def empty_decomposition(
     labels: Array, settings: Settings, channels: int | None = None, side: Side | None = None
 ) -> Decomposition:
     """The decomposition of an all-zero picture of this shape, for a reader or a decoder to fill in."""
-    colour = () if channels is None else (channels,)
-    dtype = (directional if settings.directions else pyramid).sample_type(settings)
-    band_labels = (filterbank if settings.filtered else pyramid).band_labels
+    family = family_of(settings)
+    colour_axis = () if channels is None else (channels,)
     bands = []
-    for level, shapes in enumerate(band_labels(labels, settings), 1):
-        for name in (*DETAILS, "LL") if level == settings.levels else DETAILS:
-            values = np.zeros(shapes[name].shape + colour, dtype)
+    for level, shapes in enumerate(family.band_labels(labels), 1):
+        for name in kept_bands(level, settings.levels):
+            values = np.zeros(shapes[name].shape + colour_axis, family.sample_type())
             bands.append(Band(level, name, values, shapes[name], settings.frac_bits(level)))
     return Decomposition(settings, labels, tuple(bands), dict(side or {}))
 
 
 def pixel_type(settings: Settings) -> DTypeLike:
     """The narrowest array type for these pixels."""
-    return np.dtype(f"{'i' if settings.signed else 'u'}{1 if settings.pixel.bits <= 8 else 2}")
-
-
-def coefficient_word(settings: Settings, level: int) -> Word:
-    """The coefficients of a level that the inverse of an integer transform accepts."""
-    if settings.directions:
-        return directional.accepted_word(settings, level)
-    return accepted_word(forward_plan(settings)[level - 1])
-
-
-def _finite(band: Band) -> bool:
-    return bool(np.isfinite(band.values).all() or np.isfinite(band.values[band.mask]).all())
-
-
-def check_coefficients(decomposition: Decomposition) -> None:
-    """Refuse coefficients that the inverse transform cannot take."""
-    settings = decomposition.settings
-    _refuse_unused(decomposition.side, settings)
-    if settings.directions:
-        directional.direction_maps(decomposition.labels, settings, decomposition.side)
-    for band in decomposition:
-        if band.values.shape[:2] != band.labels.shape:
-            raise InputError(
-                f"band {band.key} has values of {band.values.shape} for a mask of {band.labels.shape}"
-            )
-        if band.values.dtype.kind == "f" and not _finite(band):
-            raise InputError(f"band {band.key} holds values that are not finite")
-        if settings.integer:
-            if band.values.dtype.kind == "f" and (band.values[band.mask] % 1).any():
-                raise InputError(f"band {band.key} must hold whole numbers for this transform: round it")
-            word = coefficient_word(settings, band.level)
-            check_range(f"the {band.key} coefficient", band.values, band.labels, word, "the permitted range")
+    if settings.pixel.bits <= 8:
+        return np.dtype(np.int8 if settings.signed else np.uint8)
+    return np.dtype(np.int16 if settings.signed else np.uint16)
 
 
 def waverec2(decomposition: Decomposition) -> Array:
     """The picture that a decomposition stands for, with 0 outside the shape.
 
-    From 5/3 and from fixed point it gives pixels, rounded and clamped to the pixel range as the hardware
-    does. From floating point it gives float64, neither rounded nor clamped.
+    Parameters
+    ----------
+    decomposition
+        From `wavedec2` or `sadwt.files.load`. Its coefficients may have been changed since.
+
+    Returns
+    -------
+    numpy.ndarray
+        From 5/3 and from fixed point: pixels, rounded and clamped to the pixel range as the hardware does.
+        From floating point: float64, neither rounded nor clamped.
 
     Raises
     ------
@@ -228,18 +199,23 @@ def waverec2(decomposition: Decomposition) -> Array:
     check_coefficients(decomposition)
     settings = decomposition.settings
     low = decomposition.band(settings.levels, "LL").values
-
-    def channel(*index: Any) -> Array:
-        details = [
-            {name: decomposition.band(level, name).values[(..., *index)] for name in DETAILS}
-            for level in range(1, settings.levels + 1)
-        ]
-        given = low[(..., *index)], details, decomposition.labels, settings
-        if settings.directions:
-            return directional.synthesise(*given, decomposition.side)
-        return (filterbank if settings.filtered else pyramid).synthesise(*given)
-
-    picture = channel() if low.ndim == 2 else np.stack([channel(c) for c in range(low.shape[2])], axis=2)
+    if low.ndim == 2:
+        picture = _synthesise(decomposition, channel=None)
+    else:
+        picture = np.stack([_synthesise(decomposition, channel) for channel in range(low.shape[2])], axis=2)
     if not settings.integer:
         return picture
     return np.clip(picture, settings.pixel.low, settings.pixel.high).astype(pixel_type(settings))
+
+
+def _synthesise(decomposition: Decomposition, channel: int | None) -> Array:
+    """One channel of the picture, not clamped. A grey decomposition has the one channel None."""
+
+    def values(level: int, name: str) -> Array:
+        band = decomposition.band(level, name)
+        return band.values if channel is None else band.values[..., channel]
+
+    levels = decomposition.levels
+    details = [{name: values(level, name) for name in DETAILS} for level in range(1, levels + 1)]
+    family = family_of(decomposition.settings)
+    return family.synthesise(values(levels, "LL"), details, decomposition.labels, decomposition.side)

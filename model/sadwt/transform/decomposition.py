@@ -20,11 +20,17 @@ class Band:
 
     Attributes
     ----------
+    level
+        From 1, the finest.
+    name
+        "LL", "HL", "LH" or "HH".
     values
         The coefficients, 0 outside the shape, with colour as a last axis. In fixed point they are raw
         integers, each worth `2**-frac_bits`. Change them in place to quantise or filter.
     labels
         Each coefficient's region, 0 outside.
+    frac_bits
+        The fraction bits of `values`: 0 but in fixed point.
     """
 
     level: int
@@ -54,8 +60,12 @@ class Decomposition:
 
     Attributes
     ----------
+    settings
+        The transform.
     labels
         The picture's label map; a mask has the one label 1.
+    bands
+        HL, LH and HH of each level, finest first, and then the last level's LL.
     side
         The side information of a transform that adapts to the picture, by name.
     """
@@ -70,6 +80,7 @@ class Decomposition:
 
     @property
     def levels(self) -> int:
+        """The number of levels."""
         return self.settings.levels
 
     @property
@@ -119,7 +130,9 @@ class Decomposition:
         picture = view(self.band(self.levels, "LL"))
         for level in range(self.levels, 0, -1):
             hl, lh, hh = (view(self.band(level, name)) for name in DETAILS)
-            top, left = max(picture.shape[0], hl.shape[0]), max(picture.shape[1], lh.shape[1])
+            # The deeper levels take the place of LL. Padding for an odd phase can make them larger than it.
+            top = max(picture.shape[0], hl.shape[0])
+            left = max(picture.shape[1], lh.shape[1])
             shape = (top + hh.shape[0], left + hh.shape[1], *hh.shape[2:])
             whole = np.zeros(shape, np.result_type(picture, hl, lh, hh))
             for part, y, x in ((picture, 0, 0), (hl, 0, left), (lh, top, 0), (hh, top, left)):

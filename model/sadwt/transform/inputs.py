@@ -40,9 +40,13 @@ def as_labels(shape: tuple[int, ...], mask: ArrayLike | None, labels: ArrayLike 
         raise InputError(f"the image is {shape[1]}x{shape[0]} but the {name} is {size}")
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise InputError(f"the {name} holds values that are not finite")
-    if labels is None or array.dtype.kind == "b":
-        inside = np.ascontiguousarray(array.view(np.uint8) != 0 if array.dtype.kind == "b" else array != 0)
-        if array.dtype.kind != "b" and ((array != array.flat[inside.argmax()]) & inside).any():
+    if array.dtype.kind == "b":
+        # Through bytes, because a boolean array that another library made may hold 255 for True.
+        return np.ascontiguousarray(array.view(np.uint8) != 0).view(np.uint8)
+    if labels is None:
+        inside = np.ascontiguousarray(array != 0)
+        first_value = array.flat[inside.argmax()]
+        if (inside & (array != first_value)).any():
             raise InputError(
                 "the mask has more than one value besides 0: threshold it (mask >= 128, say), "
                 "or pass it as labels= to transform each region by itself"
@@ -62,8 +66,11 @@ def pixel_format(
     """
     kind = image.dtype.kind
     if kind != "f" and image.itemsize <= 2:
-        depth = 1 if kind == "b" else 8 * image.itemsize
-        return depth if bit_depth is None else bit_depth, kind == "i" if signed is None else signed
+        if bit_depth is None:
+            bit_depth = 1 if kind == "b" else 8 * image.itemsize
+        if signed is None:
+            signed = kind == "i"
+        return bit_depth, signed
     inside = image[labels != 0]
     if kind == "f" and not np.isfinite(inside).all():
         raise InputError("the object holds samples that are not finite")
@@ -77,11 +84,12 @@ def pixel_format(
         word = Word.of_bits(depth, signed)
         if word.low <= low and high <= word.high:
             return depth, signed
-    return MAX_BIT_DEPTH if integer else None, signed
+    return (MAX_BIT_DEPTH if integer else None), signed
 
 
 def check_range(what: str, values: Array, labels: Array, word: Word, limit: str) -> None:
     """Refuse `values` if one inside the shape is not within `word`, which `limit` names."""
+    # Two quick ways out come first: the array's type fits, or all its values do, inside the shape or not.
     if values.dtype.kind in "iu":
         held = np.iinfo(values.dtype)
         if word.low <= held.min and held.max <= word.high:

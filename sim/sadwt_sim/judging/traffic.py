@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sadwt import Decomposition, InputError, waverec2
-from sadwt.spec.bands import lattice
-from sadwt.streams.planes import Plane, forward_planes, threshold, to_planes
+from sadwt.spec.bands import Plane, lattice
+from sadwt.streams.planes import forward_planes, threshold, to_planes
 from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.transform.api import decompose

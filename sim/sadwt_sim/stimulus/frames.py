@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sadwt import Decomposition, InputError, Settings
 from sadwt.support.arrays import Array
 from sadwt.support.errors import one_of, whole_number
-from sadwt.transform.api import check_coefficients, check_picture
+from sadwt.transform.checks import check_coefficients, check_picture
 from sadwt.transform.inputs import as_image, as_labels, pixel_format
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sadwt import InputError, Settings
-from sadwt.spec.bands import lattice
-from sadwt.streams.planes import Plane
+from sadwt.spec.bands import Plane, lattice
 from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.widths.plan import accepted_word, forward_plan

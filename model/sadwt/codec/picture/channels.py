@@ -8,7 +8,8 @@ import numpy as np
 from ...spec.fixedpoint import Word
 from ...spec.settings import MAX_BIT_DEPTH, Settings
 from ...support.arrays import Array
-from ...transform.api import coefficient_word, decompose, pixel_type, waverec2
+from ...transform.api import decompose, pixel_type, waverec2
+from ...transform.checks import coefficient_word
 from ...transform.decomposition import Band, Decomposition
 from ..fileformat.container import Header
 from . import colour

@@ -8,24 +8,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...lifting import mpeg4
-from ...lifting.pyramid import Level
-from ...spec.bands import BANDS, interleave, lattice
+from ...spec.bands import BANDS, Level, deinterleave, interleave, lattice
 from ...spec.filters import REACH, filters
 from ...spec.settings import Settings
 from ...spec.wavelets import ODD
 from ...support.arrays import Array, Floats
+from ..interface import Family, Side
 from .boundaries import EDGE, analysis_matrix
 
 Indices = NDArray[np.intp]
 
-# Any longer segment has the two ends of one of the two longest, and repeats the rows in their middle.
+# The longest segment that has a matrix of its own. A longer one takes its two ends from the matrix of this
+# length or of one less, whichever has its parity, and repeats that matrix's middle rows between them.
 _LONGEST = 2 * (EDGE + REACH + 2) + 1
 # What inverting a banded matrix leaves in the places where the synthesis filters have no tap.
 _ROUNDING_ERROR = 1e-13
 
 
 class Table(NamedTuple):
-    """`matrices[start, length]` is a segment's matrix, and `spans` each row's first tap and tap count."""
+    """The matrix of every short segment.
+
+    Attributes
+    ----------
+    matrices
+        Indexed [parity of the segment's first sample, its length, output, input].
+    spans
+        For each row of each matrix, its first column that is not 0, and how many follow up to its last.
+    """
 
     matrices: Floats
     spans: Indices
@@ -42,34 +51,53 @@ def _table(wavelet: str, boundary: str, in_place: bool, singles: str, inverse: b
                 matrix = analysis_matrix(wavelet, boundary, in_place, start, length)
             matrices[start, length, :length, :length] = np.linalg.inv(matrix) if inverse else matrix
     taps = np.abs(matrices) > _ROUNDING_ERROR
-    first, after = taps.argmax(axis=-1), _LONGEST - taps[..., ::-1].argmax(axis=-1)
+    first = taps.argmax(axis=-1)
+    after = _LONGEST - taps[..., ::-1].argmax(axis=-1)
     return Table(matrices, np.stack([first, after - first], axis=-1))
 
 
 class Pass:
-    """One pass along "rows" or "columns" of a shape whose first position on that axis has this `phase`."""
+    """One pass along "rows" or "columns" of a shape whose first position on that axis has this `phase`.
+
+    Attributes
+    ----------
+    firsts, lengths, starts
+        For each segment: the index of its first sample in the flattened lines, its length, and the parity
+        of that first sample.
+    moved
+        The flat indices of the coefficients that move one position back after the filtering.
+    labels
+        The shape of the pass's result, which differs from that of its input by those moves.
+    """
 
     def __init__(self, labels: Array, axis: str, phase: int, settings: Settings):
         self.axis, self.settings = axis, settings
         lines = self._lines(labels)
-        changes = np.diff(lines, axis=1, prepend=lines.dtype.type(0), append=lines.dtype.type(0)) != 0
+        outside = lines.dtype.type(0)
+        # changes[:, i] says that sample i has another label than the sample before it.
+        changes = np.diff(lines, axis=1, prepend=outside, append=outside) != 0
         self.firsts = np.flatnonzero(changes[:, :-1] & (lines != 0))
-        self.lengths = np.flatnonzero(changes[:, 1:] & (lines != 0)) + 1 - self.firsts
+        lasts = np.flatnonzero(changes[:, 1:] & (lines != 0))
+        self.lengths = lasts + 1 - self.firsts
         self.starts = (self.firsts % max(lines.shape[1], 1) + phase) % 2
         self.moved = self._moved()
         self.labels = self._picture(_move(lines.copy(), self.moved, self.moved - 1))
 
     def _lines(self, array: Array) -> Array:
+        """A picture with this pass's lines as its rows."""
         return np.ascontiguousarray(self._picture(array))
 
     def _picture(self, lines: Array) -> Array:
+        """The inverse of `_lines`."""
         return lines if self.axis == "rows" else lines.T
 
     def _moved(self) -> Indices:
-        """The coefficients that go one position back: MPEG-4's singles, and see `reflection.positions`."""
         odd = self.starts == ODD
         if filters(self.settings.wavelet).even_length and not self.settings.in_place:
+            # See `reflection.positions`: the first coefficient after an odd start moves, and so does the
+            # second if the segment has only two.
             return np.concatenate([self.firsts[odd], self.firsts[odd & (self.lengths == 2)] + 1])
+        # Otherwise only MPEG-4's singles at odd positions do.
         return self.firsts[odd & (self.lengths == 1) & (self.settings.singles == "mpeg4")]
 
     def _filter(self, lines: Floats, inverse: bool) -> Floats:
@@ -92,6 +120,7 @@ class Pass:
 
 
 def _move(lines: Array, sources: Indices, targets: Indices) -> Array:
+    """Move items of contiguous `lines` in place, by their flat indices, and leave 0 behind."""
     flat = lines.reshape(-1)
     values = flat[sources]
     flat[sources] = 0
@@ -100,7 +129,11 @@ def _move(lines: Array, sources: Indices, targets: Indices) -> Array:
 
 
 class _Stage(NamedTuple):
-    """One level's passes. Where coefficients move, `padding` gives the first sample a position before it."""
+    """One level's two passes.
+
+    Where coefficients move back, an odd first sample needs a position before it. The level then gets that
+    many rows and columns of `padding`, outside the shape, and its `phase` becomes even.
+    """
 
     padding: tuple[int, int]
     phase: tuple[int, int]
@@ -119,25 +152,26 @@ def _stages(labels: Array, settings: Settings) -> Iterator[_Stage]:
         labels = second.labels[lattice("LL", phase)]
 
 
-def analyse(channel: Array, labels: Array, settings: Settings) -> Iterator[Level]:
-    """Each level's four bands, finest first."""
-    samples = channel.astype(np.float64, copy=False)
-    for padding, phase, first, second in _stages(labels, settings):
-        samples = second.forward(first.forward(mpeg4.pad(samples, padding)))
-        bands = {name: (samples[lattice(name, phase)], second.labels[lattice(name, phase)]) for name in BANDS}
-        yield bands
-        samples = bands["LL"][0]
+class Filtered(Family):
+    """The transforms whose passes multiply each segment by a matrix. All are in floating point."""
 
+    def analyse(self, channel: Array, labels: Array, side: Side) -> Iterator[Level]:
+        samples = channel.astype(np.float64, copy=False)
+        for stage in _stages(labels, self.settings):
+            samples = stage.first.forward(mpeg4.pad(samples, stage.padding))
+            samples = stage.second.forward(samples)
+            bands = deinterleave(samples, stage.second.labels, stage.phase)
+            yield bands
+            samples = bands["LL"].values
 
-def band_labels(labels: Array, settings: Settings) -> Iterator[dict[str, Array]]:
-    """The labels of each level's four bands, finest first. They follow from the shape alone."""
-    for stage in _stages(labels, settings):
-        yield {name: stage.second.labels[lattice(name, stage.phase)] for name in BANDS}
+    def synthesise(self, low: Array, details: list[dict[str, Array]], labels: Array, side: Side) -> Array:
+        stages = list(_stages(labels, self.settings))
+        for stage, bands in zip(reversed(stages), reversed(details), strict=True):
+            coefficients = interleave({"LL": low, **bands}, stage.phase).astype(np.float64, copy=False)
+            padded = stage.first.inverse(stage.second.inverse(coefficients))
+            low = padded[stage.padding[0] :, stage.padding[1] :]
+        return np.ascontiguousarray(low)
 
-
-def synthesise(low: Array, details: list[dict[str, Array]], labels: Array, settings: Settings) -> Array:
-    """One channel from its last LL and each level's details, finest first."""
-    for stage, bands in zip(reversed(list(_stages(labels, settings))), reversed(details), strict=True):
-        coefficients = interleave({"LL": low, **bands}, stage.phase).astype(np.float64, copy=False)
-        low = stage.first.inverse(stage.second.inverse(coefficients))[stage.padding[0] :, stage.padding[1] :]
-    return np.ascontiguousarray(low)
+    def band_labels(self, labels: Array) -> Iterator[dict[str, Array]]:
+        for stage in _stages(labels, self.settings):
+            yield {name: stage.second.labels[lattice(name, stage.phase)] for name in BANDS}

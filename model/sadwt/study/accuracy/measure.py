@@ -17,7 +17,7 @@ from ...spec.fixedpoint import FixedPoint
 from ...spec.settings import Settings
 from ...support.arrays import Array
 from ...support.errors import InputError
-from ...widths.ranges import reach
+from ...widths.segments import reach
 from ..runner import Runner
 from ..subjects import Subject
 from .bands import analyse, real, synthesise

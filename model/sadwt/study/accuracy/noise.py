@@ -22,9 +22,10 @@ from ...spec.settings import MAX_BIT_DEPTH, Settings
 from ...spec.wavelets import EVEN, ODD
 from ...support.arrays import Array, Floats
 from ...support.errors import InputError
-from ...widths.cascades import node_filters, shape_spans
+from ...widths.any_mask import shape_spans
 from ...widths.plan import places, rounding_spans
-from ...widths.ranges import SLACK, gains, hull, reach, segment_nodes, spread
+from ...widths.segments import node_filters, reach, segment_nodes
+from ...widths.spans import SLACK, gains, hull, spread
 from ..subjects import Subject
 from .bands import analyse, analyse_linear, factors
 

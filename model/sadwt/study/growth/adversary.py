@@ -17,9 +17,8 @@ from ...spec.arithmetic import arithmetic
 from ...spec.settings import Settings
 from ...support.arrays import Array, Floats
 from ...support.compiling import compiled
-from ...widths.cascades import node_filters
 from ...widths.plan import places
-from ...widths.ranges import reach
+from ...widths.segments import node_filters, reach
 from .nodes import Node
 
 # The samples of this many passes are annealed together, so that a choice is judged by its later effects.

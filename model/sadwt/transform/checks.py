@@ -1,0 +1,59 @@
+"""Whether a picture, or a set of coefficients, suits a transform's settings."""
+
+import numpy as np
+
+from ..families import family_of
+from ..spec.fixedpoint import Word
+from ..spec.settings import Settings
+from ..support.arrays import Array
+from ..support.errors import InputError
+from .decomposition import Band, Decomposition
+from .inputs import check_range
+
+
+def check_picture(image: Array, labels: Array, settings: Settings) -> None:
+    """Refuse a picture or a shape that these settings cannot transform."""
+    if settings.bit_depth is not None:
+        depth = f"{settings.bit_depth}-bit {'signed' if settings.signed else 'unsigned'} pixels"
+        check_range("the pixel", image, labels, settings.pixel, f"the range of {depth}")
+    if settings.singles == "mpeg4" and _has_several_regions(labels):
+        if settings.wavelet == "6/10" and not settings.in_place:
+            raise InputError(
+                "6/10 needs a binary mask, or in_place: a coefficient would land on another region"
+            )
+        raise InputError('singles="mpeg4" needs a binary mask: a moved sample would land on another region')
+
+
+def _has_several_regions(labels: Array) -> bool:
+    return bool(((labels != 0) & (labels != labels.max())).any())
+
+
+def coefficient_word(settings: Settings, level: int) -> Word:
+    """The coefficients of a level that the inverse of an integer transform accepts."""
+    word = family_of(settings).accepted_word(level)
+    assert word is not None
+    return word
+
+
+def check_coefficients(decomposition: Decomposition) -> None:
+    """Refuse coefficients that the inverse transform cannot take. Values outside the shape are ignored."""
+    family = family_of(decomposition.settings)
+    family.check_side(decomposition.labels, decomposition.side)
+    for band in decomposition:
+        if band.values.shape[:2] != band.labels.shape:
+            raise InputError(
+                f"band {band.key} has values of {band.values.shape} for a mask of {band.labels.shape}"
+            )
+        is_float = band.values.dtype.kind == "f"
+        if is_float and not _finite(band):
+            raise InputError(f"band {band.key} holds values that are not finite")
+        word = family.accepted_word(band.level)
+        if word is not None:
+            if is_float and (band.values[band.mask] % 1).any():
+                raise InputError(f"band {band.key} must hold whole numbers for this transform: round it")
+            check_range(f"the {band.key} coefficient", band.values, band.labels, word, "the permitted range")
+
+
+def _finite(band: Band) -> bool:
+    # The first test usually passes, and saves the copy that picking out the shape makes.
+    return bool(np.isfinite(band.values).all() or np.isfinite(band.values[band.mask]).all())
