@@ -1,6 +1,11 @@
 """Planes of samples as AXI4-Stream beats, and back.
 
-Beats are an array with a row of bytes each: tdata, then tuser, both little-endian, then tlast.
+Beats are held in an array of bytes with one row for each beat::
+
+    | tdata, little-endian | tuser, little-endian | tlast |
+
+tdata and tuser are each padded to whole bytes, and tlast has a byte of its own. Bit 0 of tuser flags the
+start of a frame, and the lanes' labels follow it.
 """
 
 from collections.abc import Mapping
@@ -14,30 +19,44 @@ from sadwt.support.arrays import Array
 
 Beats = NDArray[np.uint8]
 
+# The column of a `Beats` array that holds tlast.
+TLAST = -1
+
+
+def whole_bytes(bits: int) -> int:
+    """The number of bytes that hold so many bits."""
+    return (bits + 7) // 8
+
 
 def put_field(beats: Beats, offset: int, bits: int, values: Array | int) -> None:
-    """Set the field of `bits` bits at bit `offset` of each beat, which holds 0 so far."""
+    """Set the field of `bits` bits at bit `offset` of each beat. The field must hold 0 so far."""
     values = np.asarray(values)
-    for byte in range(offset // 8, (offset + bits + 7) // 8):
+    field_mask = ((1 << bits) - 1) << offset
+    for byte in range(offset // 8, whole_bytes(offset + bits)):
+        # The bit of the value at which this byte starts: negative if the field starts inside the byte.
         shift = 8 * byte - offset
-        mask = ((1 << bits) - 1 << offset >> 8 * byte) & 0xFF
         part = (values >> shift).astype(np.uint8) if shift > 0 else values.astype(np.uint8) << -shift
-        beats[:, byte] |= part & mask
+        beats[:, byte] |= part & ((field_mask >> (8 * byte)) & 0xFF)
 
 
 def get_field(beats: Beats, offset: int, bits: int, signed: bool = False) -> NDArray[np.int64]:
     """The field of `bits` bits at bit `offset` of each beat."""
     values = np.zeros(len(beats), np.int64)
-    for byte in range(offset // 8, (offset + bits + 7) // 8):
-        shift, part = 8 * byte - offset, beats[:, byte].astype(np.int64)
-        values |= part << shift if shift > 0 else part >> -shift
-    values <<= 64 - bits
-    return values >> 64 - bits if signed else (values.view(np.uint64) >> 64 - bits).view(np.int64)
+    for byte in range(offset // 8, whole_bytes(offset + bits)):
+        shift = 8 * byte - offset
+        part = beats[:, byte].astype(np.int64)
+        values |= (part << shift) if shift > 0 else (part >> -shift)
+    # Shifting to the top of the word drops the next field's bits. Shifting back fills with the sign, or 0.
+    above = 64 - bits
+    values <<= above
+    if signed:
+        return values >> above
+    return (values.view(np.uint64) >> above).view(np.int64)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stream:
-    """The layout of one stream, from its entry in a core's manifest."""
+    """The layout of one stream. Every field but `name` is the key of that name in a core's manifest."""
 
     name: str
     lanes: int
@@ -51,50 +70,63 @@ class Stream:
     @classmethod
     def all_of(cls, manifest: Mapping[str, Any], direction: str) -> list["Stream"]:
         """A core's "input" or "output" streams, finest level first."""
-        keys = [field.name for field in fields(cls)][1:]
+        keys = [field.name for field in fields(cls) if field.name != "name"]
         return [
             cls(name=name, **{key: entry[key] for key in keys})
             for name, entry in sorted(manifest["streams"].items())
-            if manifest["ports"][f"{name}_tvalid"]["direction"] == direction
+            if entry["direction"] == direction
         ]
 
     @property
     def user_byte(self) -> int:
-        """Where tuser starts in a beat."""
-        return (self.tdata_bits + 7) // 8
+        """The column of a `Beats` array at which tuser starts."""
+        return whole_bytes(self.tdata_bits)
 
     @property
-    def stride(self) -> int:
-        """The bytes of a beat."""
-        return self.user_byte + (self.tuser_bits + 7) // 8 + 1
+    def beat_bytes(self) -> int:
+        """The length of a row of a `Beats` array."""
+        return self.user_byte + whole_bytes(self.tuser_bits) + 1
+
+    @property
+    def padding_bits(self) -> int:
+        """The bits of tdata above the last lane."""
+        return self.tdata_bits - self.lanes * self.lane_bits
 
     def line_beats(self, width: int) -> int:
-        return -(-width // self.lanes)
+        """The number of beats in a line of `width` samples."""
+        return (width + self.lanes - 1) // self.lanes
+
+    def spare_lanes(self, width: int) -> int:
+        """The number of lanes that are left over in the last beat of a line of `width` samples."""
+        return -width % self.lanes
 
     def blank(self, count: int = 0) -> Beats:
-        return np.zeros((count, self.stride), np.uint8)
+        """`count` beats in which every bit is 0."""
+        return np.zeros((count, self.beat_bytes), np.uint8)
 
     def pack(self, values: Array, labels: Array, spare: Array | int = 0) -> Beats:
-        """One frame. Lanes past the end of a line get label 0 and the sample `spare`."""
+        """One frame's beats. Lanes past the end of a line get label 0 and the sample `spare`."""
         height, width = labels.shape
         per_line = self.line_beats(width)
         beats = self.blank(height * per_line)
         if not len(beats):
             return beats
-
-        def in_lanes(plane: Array, fill: Array | int) -> Array:
-            if width % self.lanes:
-                filler = np.broadcast_to(fill, (height, -width % self.lanes)).astype(plane.dtype)
-                plane = np.hstack([plane, filler])
-            return plane.reshape(-1, self.lanes).T
-
-        for lane, column in enumerate(in_lanes(values, spare)):
-            put_field(beats, lane * self.lane_bits, self.lane_bits, column)
-        for lane, column in enumerate(in_lanes(labels, 0) if self.label_bits else ()):
-            put_field(beats, self._label_offset(lane), self.label_bits, column)
+        for lane, lane_values in enumerate(self._by_lane(values, spare)):
+            put_field(beats, lane * self.lane_bits, self.lane_bits, lane_values)
+        if self.label_bits:
+            for lane, lane_labels in enumerate(self._by_lane(labels, 0)):
+                put_field(beats, self._label_offset(lane), self.label_bits, lane_labels)
         beats[0, self.user_byte] |= 1
-        beats[per_line - 1 :: per_line, -1] = 1
+        beats[per_line - 1 :: per_line, TLAST] = 1
         return beats
+
+    def _by_lane(self, plane: Array, fill: Array | int) -> Array:
+        """A plane as (lane, beat), with `fill` in the spare lanes."""
+        height, width = plane.shape
+        if spare := self.spare_lanes(width):
+            filler = np.broadcast_to(fill, (height, spare)).astype(plane.dtype)
+            plane = np.hstack([plane, filler])
+        return plane.reshape(-1, self.lanes).T
 
     def _label_offset(self, lane: int) -> int:
         return 8 * self.user_byte + 1 + lane * self.label_bits
@@ -102,15 +134,24 @@ class Stream:
     def values(self, beats: Beats) -> NDArray[np.int64]:
         """The samples, as (beat, lane)."""
         bits = self.lane_bits
-        return np.stack([get_field(beats, lane * bits, bits, self.signed) for lane in range(self.lanes)], 1)
+        lanes = [get_field(beats, lane * bits, bits, self.signed) for lane in range(self.lanes)]
+        return np.stack(lanes, axis=1)
 
     def labels(self, beats: Beats) -> NDArray[np.int64]:
         """The labels, as (beat, lane). A stream without labels gives 1 throughout."""
         if not self.label_bits:
             return np.ones((len(beats), self.lanes), np.int64)
-        offsets = map(self._label_offset, range(self.lanes))
-        return np.stack([get_field(beats, offset, self.label_bits) for offset in offsets], 1)
+        lanes = [get_field(beats, self._label_offset(lane), self.label_bits) for lane in range(self.lanes)]
+        return np.stack(lanes, axis=1)
 
-    def firsts(self, beats: Beats) -> Array:
+    def padding(self, beats: Beats) -> NDArray[np.int64]:
+        """Each beat's bits of tdata above the last lane. The stream must have some."""
+        return get_field(beats, self.lanes * self.lane_bits, self.padding_bits)
+
+    def start_flags(self, beats: Beats) -> Array:
         """Each beat's start-of-frame flag."""
         return beats[:, self.user_byte] & 1
+
+    def clear_start_flag(self, beats: Beats) -> None:
+        """Take the start-of-frame flag off the first of `beats`, in place."""
+        beats[0, self.user_byte] &= 0xFE

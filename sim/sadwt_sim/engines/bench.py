@@ -1,109 +1,147 @@
 """The cocotb bench: cocotbext-axi's sources and sinks play the job in the working directory.
 
-It runs inside the simulator and knows nothing of wavelets. job.py describes its files.
+It runs inside the simulator and knows nothing of wavelets. job.py describes its files, and harness.cpp is
+the same bench in C++.
 """
 
 import struct
 from collections.abc import Iterator
-from itertools import cycle, islice
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from .job import Act, Job, beats_file
+from ..beats import whole_bytes
+from .job import NO_STREAM, PROGRESS_PREFIX, Batch, Due, Job, beats_file, line_ends_file, pauses_file
 
 _FOLDER = Path()
+_PERIOD_NS = 10
 _PROGRESS_CLOCKS = 1024
 
 
-class Port:
-    """One stream of the design, worked by a cocotbext-axi `model`, for which a "frame" is a video line."""
+class Beat(NamedTuple):
+    tdata: int
+    tuser: int
+    tlast: bool
 
-    def __init__(self, dut: Any, name: str, model: type[AxiStreamSource | AxiStreamSink]):
+
+class Port:
+    """One stream of the design, and the cocotbext-axi `driver` on it.
+
+    What cocotbext-axi calls a frame is all the beats up to a tlast: for video, one line.
+    """
+
+    def __init__(self, dut: Any, name: str, driver: type[AxiStreamSource | AxiStreamSink]):
         self.name = name
         self.bus = AxiStreamBus.from_prefix(dut, name)
-        self.model = model(self.bus, dut.aclk, byte_lanes=1)
-        self.sizes = [(len(signal) + 7) // 8 for signal in (self.bus.tdata, self.bus.tuser)]
-        self.pauses = cycle((_FOLDER / f"{name}.pauses").read_bytes())
-        self.moved = 0
+        self.driver = driver(self.bus, dut.aclk, byte_lanes=1)
+        self.data_bytes = whole_bytes(len(self.bus.tdata))
+        self.user_bytes = whole_bytes(len(self.bus.tuser))
+        self.pauses = cycle(pauses_file(_FOLDER, name).read_bytes())
+        self.moved = 0  # the beats that were transferred in this batch
 
     def reset(self) -> None:
-        self.model.assert_reset(True)
-        self.model.clear()
+        self.driver.assert_reset(True)
+        self.driver.clear()
         self.moved = 0
 
 
 class Source(Port):
+    """Sends beats to one of the design's inputs."""
+
     def __init__(self, dut: Any, name: str):
         super().__init__(dut, name, AxiStreamSource)
-        self.total = 0
+        self.total = 0  # the beats to send in this batch
 
-    def load(self, act: int) -> None:
-        data, user = [], []
-        self.total = 0
-        record = "{}s{}s?".format(*self.sizes)
-        for tdata, tuser, tlast in struct.iter_unpack(
-            record, beats_file(_FOLDER, act, self.name).read_bytes()
-        ):
+    @property
+    def done(self) -> bool:
+        return self.moved == self.total
+
+    def load(self, batch: int) -> None:
+        """Queue all the beats of a batch, line by line."""
+        layout = f"{self.data_bytes}s{self.user_bytes}s?"
+        beats = list(struct.iter_unpack(layout, beats_file(_FOLDER, batch, self.name).read_bytes()))
+        self.total = len(beats)
+        data = []
+        user = []
+        for tdata, tuser, tlast in beats:
             data.append(int.from_bytes(tdata, "little"))
             user.append(int.from_bytes(tuser, "little"))
-            self.total += 1
             if tlast:
-                self.model.send_nowait(AxiStreamFrame(data, tuser=user))
-                data, user = [], []
+                self.driver.send_nowait(AxiStreamFrame(data, tuser=user))
+                data = []
+                user = []
         assert not data, "cocotbext-axi cannot send a last line that has no end"
 
 
 class Sink(Port):
+    """Takes beats from one of the design's outputs."""
+
     def __init__(self, dut: Any, name: str):
         super().__init__(dut, name, AxiStreamSink)
-        self.held: tuple[Any, ...] | None = None
-        self.line_ends: list[int] = []
-        # The sink hands over whole lines only, so the beats of an unfinished one are kept here.
-        self.open_line: list[tuple[int, int, bool]] = []
+        self.waiting: Beat | None = None  # the beat that was offered in the previous clock, and not taken
+        self.line_ends: list[int] = []  # the clock of each tlast
+        # cocotbext-axi hands over whole lines only, so the beats of an unfinished line are kept here.
+        self.open_line: list[Beat] = []
 
-    def received(self) -> Iterator[tuple[int, int, bool]]:
-        while not self.model.empty():
-            line = self.model.recv_nowait(compact=False)
-            for place, (tdata, tuser) in enumerate(zip(line.tdata, line.tuser, strict=True), 1):
-                yield tdata, tuser, place == len(line)
+    def has_all(self, due: Due) -> bool:
+        return self.moved >= due.beats and len(self.line_ends) >= due.lines
+
+    def received(self) -> Iterator[Beat]:
+        while not self.driver.empty():
+            line = self.driver.recv_nowait(compact=False)
+            for count, (tdata, tuser) in enumerate(zip(line.tdata, line.tuser, strict=True), 1):
+                yield Beat(tdata, tuser, tlast=count == len(line))
         yield from self.open_line
 
-    def save(self, act: int) -> None:
-        path, sizes = beats_file(_FOLDER, act, self.name), (*self.sizes, 1)
-        fields = (zip(beat, sizes, strict=True) for beat in self.received())
-        path.write_bytes(b"".join(value.to_bytes(size, "little") for beat in fields for value, size in beat))
-        path.with_suffix(".ends").write_bytes(struct.pack(f"<{len(self.line_ends)}Q", *self.line_ends))
-        self.held, self.line_ends, self.open_line = None, [], []
+    def save(self, batch: int) -> None:
+        """Write what was taken in a batch, and forget it."""
+        with beats_file(_FOLDER, batch, self.name).open("wb") as file:
+            for beat in self.received():
+                file.write(beat.tdata.to_bytes(self.data_bytes, "little"))
+                file.write(beat.tuser.to_bytes(self.user_bytes, "little"))
+                file.write(bytes([beat.tlast]))
+        clocks = struct.pack(f"<{len(self.line_ends)}Q", *self.line_ends)
+        line_ends_file(_FOLDER, batch, self.name).write_bytes(clocks)
+        self.waiting = None
+        self.line_ends = []
+        self.open_line = []
 
 
 class Bench:
+    """Plays the job's batches, and records what the design does."""
+
     def __init__(self, dut: Any):
-        self.dut, self.job = dut, Job.read(_FOLDER)
+        self.dut = dut
+        self.job = Job.read(_FOLDER)
         self.sources = [Source(dut, name) for name in self.job.sources]
         self.sinks = [Sink(dut, name) for name in self.job.sinks]
         self.events: list[str] = []
-        self.act = self.clock = self.delivered = 0
-        self.started = False
-        self.settings: Iterator[int] = iter(())
+        self.batch = 0
+        self.clock = 0
+        self.delivered = 0  # the beats that all sinks have taken, in all batches
+        self.started = False  # whether the design has taken a beat in this batch
+        self.cfg_values: Iterator[int] = iter(())
 
-    def note(self, kind: str, stream: str = "-") -> None:
-        self.events.append(f"{self.act} {self.clock} {kind} {stream}\n")
+    def note(self, kind: str, stream: str = NO_STREAM) -> None:
+        """Record an event. `job.Event` lists the kinds."""
+        self.events.append(f"{self.batch} {self.clock} {kind} {stream}\n")
 
     async def run(self) -> None:
         self.dut.aresetn.value = 0
-        Clock(self.dut.aclk, 10, "ns").start(start_high=False)
-        for self.act, act in enumerate(self.job.acts):  # noqa: B020
+        Clock(self.dut.aclk, _PERIOD_NS, "ns").start(start_high=False)
+        for number, batch in enumerate(self.job.batches):
+            self.batch = number
             await self.reset()
-            going = await self.play(act)
+            finished = await self.play(batch)
             await FallingEdge(self.dut.aclk)  # by now the sinks have seen the last rising edge too
             for sink in self.sinks:
-                sink.save(self.act)
-            if not going:
+                sink.save(self.batch)
+            if not finished:
                 break
         self.note("finished")
         (_FOLDER / "events.txt").write_text("".join(self.events))
@@ -121,87 +159,101 @@ class Bench:
                 self.note("valid-in-reset", sink.name)
         self.dut.aresetn.value = 1
         for port in ports:
-            port.model.assert_reset(False)
+            port.driver.assert_reset(False)
 
-    def next_settings(self) -> None:
-        """Show the next frame's settings. The design must have kept those of the frame that has begun."""
-        names = self.job.settings
-        for name, value in zip(names, [*islice(self.settings, len(names))] or [0] * len(names), strict=True):
-            self.dut[name].value = value
+    def drive_next_cfg(self) -> None:
+        """Put the next frame's values on the cfg ports, or 0 if there is no next frame.
+
+        This is done as soon as a frame has started, so a design that samples them late gets wrong values.
+        """
+        for name in self.job.cfg_ports:
+            self.dut[name].value = next(self.cfg_values, 0)
 
     def watch_source(self, source: Source) -> bool:
-        """Say whether the clock is accounted for: a beat moved, or the bench itself held one back."""
-        source.model.pause = next(source.pauses)
+        """Follow a source for one clock.
+
+        Returns whether the clock must not count towards a hang: a beat moved, or the source itself paused.
+        """
+        source.driver.pause = next(source.pauses)
         if not source.bus.tvalid.value:
-            return source.moved < source.total
+            return not source.done
         if not source.bus.tready.value:
             return False
         if not self.started:
             self.started = True
             self.note("start")
         if source is self.sources[0] and int(source.bus.tuser.value) & 1:
-            self.next_settings()
+            self.drive_next_cfg()
         source.moved += 1
         return True
 
-    def watch_sink(self, sink: Sink, lingering: bool) -> bool:
-        """Hold the design to the AXI4-Stream rules, and say whether it offers a beat."""
-        bus, held = sink.bus, sink.held
+    def watch_sink(self, sink: Sink, in_tail: bool) -> bool:
+        """Follow a sink for one clock, and hold the design to the AXI4-Stream rules.
+
+        Returns whether the design offers a beat. After a batch's last beat (`in_tail`), no sink stalls.
+        """
+        bus = sink.bus
         valid = bool(bus.tvalid.value)
-        sink.model.pause = not lingering and bool(next(sink.pauses) or (self.job.lazy and not valid))
-        sink.held = None
+        sink.driver.pause = not in_tail and bool(next(sink.pauses) or (self.job.lazy and not valid))
+        waited = sink.waiting
+        sink.waiting = None
         if not valid:
-            if held:
+            if waited is not None:
                 self.note("valid-fell", sink.name)
             return False
-        beat = int(bus.tdata.value), int(bus.tuser.value), bool(bus.tlast.value)
-        if held and held != beat:
+        beat = Beat(int(bus.tdata.value), int(bus.tuser.value), bool(bus.tlast.value))
+        if waited is not None and waited != beat:
             self.note("beat-changed", sink.name)
         if not bus.tready.value:
-            sink.held = beat
+            sink.waiting = beat
             return True
         sink.moved += 1
         self.delivered += 1
         sink.open_line.append(beat)
-        if beat[-1]:
+        if beat.tlast:
             sink.open_line.clear()
             sink.line_ends.append(self.clock)
         return True
 
-    async def play(self, act: Act) -> bool:
-        """Play one act. It gives False if the design hangs."""
+    async def play(self, batch: Batch) -> bool:
+        """Play one batch. Returns False if the design hangs."""
         for source in self.sources:
-            source.load(self.act)
-        self.settings, self.started = iter(act.settings), False
-        self.next_settings()
-        edge, dues = RisingEdge(self.dut.aclk), list(zip(self.sinks, act.due, strict=True))
-        quiet = lingered = 0
+            source.load(self.batch)
+        self.cfg_values = iter(batch.cfg_values)
+        self.started = False
+        self.drive_next_cfg()
+        edge = RisingEdge(self.dut.aclk)
+        dues = list(zip(self.sinks, batch.due, strict=True))
+        stuck_clocks = 0  # clocks in a row in which the design held everything up
+        tail_clocks = 0  # clocks since all that is due has come
         error = False
-        while lingered <= self.job.linger:
+        while tail_clocks <= self.job.tail_clocks:
             await edge
-            busy = [self.watch_source(source) for source in self.sources]
-            busy += [self.watch_sink(sink, lingered > 0) for sink in self.sinks]
+            active = [self.watch_source(source) for source in self.sources]
+            active += [self.watch_sink(sink, in_tail=tail_clocks > 0) for sink in self.sinks]
             if bool(self.dut.error.value) != error:
                 error = not error
                 self.note("error-rose" if error else "error-fell")
             self.clock += 1
             if self.clock % _PROGRESS_CLOCKS == 0:
-                print("delivered", self.delivered, flush=True)
-            flooded = any(sink.moved > due.most + self.job.linger for sink, due in dues)
-            if flooded or (act.cut and self.sources[0].moved == act.cut):
+                print(f"{PROGRESS_PREFIX}{self.delivered}", flush=True)
+            # A design whose output never ends must not keep the bench running.
+            flooded = any(sink.moved > due.most_beats + self.job.tail_clocks for sink, due in dues)
+            if flooded or (batch.cut_after and self.sources[0].moved == batch.cut_after):
                 break
-            if all(source.moved == source.total for source in self.sources):
-                lingered += all(
-                    sink.moved >= due.beats and len(sink.line_ends) >= due.lines for sink, due in dues
-                )
-            quiet = 0 if lingered or any(busy) else quiet + 1
-            if quiet > self.job.patience:
-                self.note("hang")
-                for source in self.sources:
-                    if source.moved < source.total:
-                        self.note("blocked", source.name)
+            if all(source.done for source in self.sources) and all(sink.has_all(due) for sink, due in dues):
+                tail_clocks += 1
+            stuck_clocks = 0 if tail_clocks or any(active) else stuck_clocks + 1
+            if stuck_clocks > self.job.hang_clocks:
+                self.note_hang()
                 return False
         return True
+
+    def note_hang(self) -> None:
+        self.note("hang")
+        for source in self.sources:
+            if not source.done:
+                self.note("blocked", source.name)
 
 
 @cocotb.test()

@@ -13,33 +13,28 @@ from .toolchain import Recipe
 
 
 def recipe(manifest: Mapping[str, Any]) -> Recipe:
-    """cocotb's main program, with only the ports visible to it: the rest is left to the optimiser."""
+    """The main program that comes with cocotb, linked against cocotb's library."""
     for package in ("cocotb_tools", "cocotbext", "cocotbext.axi"):
         if importlib.util.find_spec(package) is None:
             raise ToolError(f"the cocotb engine needs cocotb 2 with cocotbext-axi: {install_advice('sim')}")
     from cocotb_tools import config
 
+    # cocotb sees only the signals that are declared public. Verilator may optimise all others away.
     public = "".join(
         f'public_flat_rw -module "{manifest["top"]}" -var "{name}"\n' for name in manifest["ports"]
     )
     main = (config.share_dir / "lib" / "verilator" / "verilator.cpp").read_text()
+    find_at_run_time = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir)]
     return Recipe(
         files={"ports.vlt": f"`verilator_config\n{public}", "main.cpp": main},
         verilate=["--vpi"],
         runtime=["verilated_vpi", "verilated_dpi"],
-        link=[
-            "-Xlinker",
-            "-rpath",
-            "-Xlinker",
-            str(config.libs_dir),
-            f"-L{config.libs_dir}",
-            "-lcocotbvpi_verilator",
-        ],
+        link=[*find_at_run_time, f"-L{config.libs_dir}", "-lcocotbvpi_verilator"],
     )
 
 
 def environment(top: str) -> dict[str, str]:
-    """What makes the simulator start this Python and run the bench."""
+    """The variables that make the simulator start this Python and run bench.py."""
     from cocotb_tools import config
     from find_libpython import find_libpython
 

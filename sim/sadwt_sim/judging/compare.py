@@ -1,41 +1,81 @@
-"""What one frame of an output stream must be, and the names of the places where it is not."""
+"""What one frame of an output stream must be, and the names of the places where it is not.
 
-from collections.abc import Iterator
+Each format of output has a class that follows `Expected`. A new format needs a new class, and no change to
+the judge.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from sadwt import Decomposition, InputError
+from sadwt import Band, Decomposition, InputError
 from sadwt.spec.bands import BANDS
 from sadwt.streams.packed import unpack
+from sadwt.support.arrays import Array
 
-from ..beats import Beats, Stream, get_field
+from ..beats import TLAST, Beats, Stream
 from ..engines.job import Due
 from .result import Mismatch
 
+# The band of a place in a level's plane, by the parities of its (row, column).
 _BAND_AT = {parities: name for name, parities in BANDS.items()}
-DETAILS_A_STREAM = 5
+DETAILS_PER_STREAM = 5
 
 
 @dataclass
 class Findings:
-    """All that is wrong with one stream so far: a count of values, the first few by name, and the rest."""
+    """All that is wrong with one stream so far.
+
+    Attributes
+    ----------
+    count
+        The number of values, labels and flags that differ from the model's.
+    details
+        The first `DETAILS_PER_STREAM` of them.
+    problems
+        What is wrong but is no single value, such as a frame that stops early.
+    """
 
     count: int = 0
     details: list[Mismatch] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
-    def add(self, count: int, named: Iterator[Mismatch]) -> None:
+    def add(self, count: int, mismatches: Iterable[Mismatch]) -> None:
+        """Count `count` differences. Only the first few `mismatches` are read, so give a generator."""
         self.count += count
-        self.details += islice(named, DETAILS_A_STREAM - len(self.details))
+        self.details += islice(mismatches, DETAILS_PER_STREAM - len(self.details))
+
+
+class Expected(Protocol):
+    """One frame as it must come out of one stream."""
+
+    @property
+    def due(self) -> Due:
+        """How many beats a sink must wait for."""
+
+    def length(self, received: Beats) -> int:
+        """How many beats at the start of `received` are this frame's: more than there are, if it is cut."""
+
+    def compare(self, frame: int, actual: Beats, findings: Findings) -> None:
+        """Check the beats of frame number `frame`, as far as `actual` goes, and add to `findings`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """A plane of `width` samples a line. Unless `exact`, only its framing is prescribed."""
+    """A frame of pixels, or one level's plane of coefficients, whose every beat is known.
+
+    Attributes
+    ----------
+    beats
+        The beats that must come.
+    width, phase
+        The samples in a line, and the level's (y, x) phase. They serve to name the place of a mismatch.
+    exact
+        If False, only the start-of-frame flags and tlast are compared.
+    """
 
     stream: Stream
     beats: Beats
@@ -45,95 +85,130 @@ class Raster:
 
     @property
     def due(self) -> Due:
-        return Due(len(self.beats), 0, len(self.beats))
+        return Due(beats=len(self.beats), lines=0, most_beats=len(self.beats))
 
     def length(self, received: Beats) -> int:
-        """How many beats from the start of `received` belong to this frame: more than all, if it is cut."""
         return len(self.beats)
 
     def compare(self, frame: int, actual: Beats, findings: Findings) -> None:
-        """Check the frame as far as `actual` goes."""
         wanted = self.beats[: len(actual)]
         if np.array_equal(wanted, actual):
             return
-        rows = np.flatnonzero((wanted != actual).any(axis=1))
-        ours, theirs = self._fields(wanted[rows]), self._fields(actual[rows])
-        differ = {name: ours[name] != theirs[name] for name in ours}
-        mismatch = partial(Mismatch, frame=frame, stream=self.stream.name)
-        named = (
-            mismatch(
-                field=name,
-                expected=int(ours[name][row, lane]),
-                actual=int(theirs[name][row, lane]),
-                **self._place(int(rows[row]), lane),
-            )
-            for row in np.flatnonzero(np.hstack(list(differ.values())).any(axis=1))
-            for name, lanes in differ.items()
-            for lane in np.flatnonzero(lanes[row]).tolist()
-        )
-        findings.add(sum(int(lanes.sum()) for lanes in differ.values()), named)
+        # Only the beats that differ are taken apart into their fields.
+        wrong_beats = np.flatnonzero((wanted != actual).any(axis=1))
+        wanted_fields = self._fields(wanted[wrong_beats])
+        actual_fields = self._fields(actual[wrong_beats])
+        differs = {name: wanted_fields[name] != actual_fields[name] for name in wanted_fields}
+        in_any_field = np.hstack(list(differs.values()))
 
-    def _fields(self, beats: Beats) -> dict[str, Any]:
-        """Every bit of each beat, by field, as (beat, lane)."""
+        def mismatches() -> Iterator[Mismatch]:
+            for row in np.flatnonzero(in_any_field.any(axis=1)):
+                for name, lanes in differs.items():
+                    for lane in np.flatnonzero(lanes[row]).tolist():
+                        yield Mismatch(
+                            frame=frame,
+                            stream=self.stream.name,
+                            field=name,
+                            expected=int(wanted_fields[name][row, lane]),
+                            actual=int(actual_fields[name][row, lane]),
+                            **self._place(int(wrong_beats[row]), lane),
+                        )
+
+        findings.add(int(in_any_field.sum()), mismatches())
+
+    def _fields(self, beats: Beats) -> dict[str, Array]:
+        """The fields to compare, each as (beat, lane). A field of the whole beat counts as lane 0's."""
         stream = self.stream
-        fields = {"start of frame": stream.firsts(beats)[:, None], "end of line": beats[:, -1:]}
+        fields = {
+            "start of frame": stream.start_flags(beats)[:, np.newaxis],
+            "end of line": beats[:, TLAST, np.newaxis],
+        }
         if self.exact:
-            used = stream.lanes * stream.lane_bits
-            fields |= {"value": stream.values(beats), "label": stream.labels(beats)}
-            if used < stream.tdata_bits:
-                fields["padding"] = get_field(beats, used, stream.tdata_bits - used)[:, None]
+            fields["value"] = stream.values(beats)
+            fields["label"] = stream.labels(beats)
+            if stream.padding_bits:
+                fields["padding"] = stream.padding(beats)[:, np.newaxis]
         return fields
 
     def _place(self, beat: int, lane: int) -> dict[str, Any]:
-        y, along = divmod(beat, self.stream.line_beats(self.width))
-        x = along * self.stream.lanes + lane
+        """The fields of a `Mismatch` that say where a sample is: in the picture, or in its band."""
+        y, beat_in_line = divmod(beat, self.stream.line_beats(self.width))
+        x = beat_in_line * self.stream.lanes + lane
         if not self.stream.level:
             return {"beat": beat, "x": x, "y": y}
-        band = _BAND_AT[(y + self.phase[0]) % 2, (x + self.phase[1]) % 2]
+        phase_y, phase_x = self.phase
+        band = _BAND_AT[(y + phase_y) % 2, (x + phase_x) % 2]
         return {"beat": beat, "level": self.stream.level, "band": band, "x": x // 2, "y": y // 2}
 
 
 @dataclass(frozen=True, eq=False)
 class Packed:
-    """A frame of the packed stream, whose bands may interleave in any way. It ends with its one tlast."""
+    """A frame of the packed stream, which must unpack to `model`.
+
+    Its bands may interleave in any way, so its beats are not known beforehand. It ends with its one tlast.
+    """
 
     stream: Stream
     model: Decomposition
 
     @property
     def due(self) -> Due:
-        full = self.stream.line_beats(self.model.count)
-        return Due(full, 1, full + self.model.levels + 1)
+        full_beats = self.stream.line_beats(self.model.count)
+        # Each level may end with a beat that is partly empty, and an empty beat ends the frame.
+        return Due(beats=full_beats, lines=1, most_beats=full_beats + self.model.levels + 1)
 
     def length(self, received: Beats) -> int:
-        ends = np.flatnonzero(received[: self.due.most, -1])
-        return int(ends[0]) + 1 if len(ends) else self.due.most
+        most = self.due.most_beats
+        ends = np.flatnonzero(received[:most, TLAST])
+        return int(ends[0]) + 1 if len(ends) else most
 
     def compare(self, frame: int, actual: Beats, findings: Findings) -> None:
-        mismatch = partial(Mismatch, frame=frame, stream=self.stream.name)
-        misflagged = np.flatnonzero(self.stream.firsts(actual) != (np.arange(len(actual)) == 0)).tolist()
-        flag = partial(mismatch, field="start of frame")
-        findings.add(
-            len(misflagged), (flag(beat=at, expected=int(at == 0), actual=int(at > 0)) for at in misflagged)
-        )
+        name = self.stream.name
+        self._compare_start_flags(frame, actual, findings)
         if len(actual) < self.length(actual):
-            return
-        if not actual[-1, -1]:
-            findings.problems.append(f"{self.stream.name}: frame {frame} has no end in {len(actual)} beats")
+            return  # part of a frame cannot be unpacked
+        if not actual[-1, TLAST]:
+            findings.problems.append(f"{name}: frame {frame} has no end in {len(actual)} beats")
         words = self.stream.values(actual).astype(f"u{self.stream.lane_bits // 8}")
         try:
             unpacked = unpack(words, self.model.settings, labels=self.model.labels)
         except InputError as error:
-            findings.problems.append(f"{self.stream.name}: frame {frame} cannot be unpacked: {error}")
+            findings.problems.append(f"{name}: frame {frame} cannot be unpacked: {error}")
             return
-        for ours, theirs in zip(self.model, unpacked, strict=True):
-            places = np.argwhere(ours.values != theirs.values)
-            value = partial(mismatch, field="value", level=ours.level, band=ours.name)
-            named = (
-                value(x=int(x), y=int(y), expected=int(ours.values[y, x]), actual=int(theirs.values[y, x]))
-                for y, x in places
+        for wanted_band, actual_band in zip(self.model, unpacked, strict=True):
+            self._compare_band(frame, wanted_band, actual_band, findings)
+
+    def _compare_start_flags(self, frame: int, actual: Beats, findings: Findings) -> None:
+        flags = self.stream.start_flags(actual)
+        wanted = np.arange(len(actual)) == 0
+        wrong_beats = np.flatnonzero(flags != wanted).tolist()
+        mismatches = (
+            Mismatch(
+                frame=frame,
+                stream=self.stream.name,
+                field="start of frame",
+                expected=int(wanted[beat]),
+                actual=int(flags[beat]),
+                beat=beat,
             )
-            findings.add(len(places), named)
+            for beat in wrong_beats
+        )
+        findings.add(len(wrong_beats), mismatches)
 
-
-Expected = Raster | Packed
+    def _compare_band(self, frame: int, wanted: Band, actual: Band, findings: Findings) -> None:
+        places = np.argwhere(wanted.values != actual.values)
+        mismatches = (
+            Mismatch(
+                frame=frame,
+                stream=self.stream.name,
+                field="value",
+                expected=int(wanted.values[y, x]),
+                actual=int(actual.values[y, x]),
+                level=wanted.level,
+                band=wanted.name,
+                x=int(x),
+                y=int(y),
+            )
+            for y, x in places
+        )
+        findings.add(len(places), mismatches)

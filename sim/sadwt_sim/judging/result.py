@@ -6,16 +6,39 @@ from typing import Any
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 beat" or "2 mismatches"."""
-    return f"{count} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count} {noun}es" if noun.endswith("ch") else f"{count} {noun}s"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Mismatch:
     """One value that differs from the model's.
 
-    `frame` counts grey frames and `beat` the frame's beats on `stream`, both from 0. `field` is "value",
-    "label", "start of frame", "end of line" or "padding". A coefficient has a `level` and a `band`,
-    and `x` and `y` are its position in that band; for a pixel they are its position in the picture.
+    ``str(mismatch)`` is one line that says all of the below.
+
+    Attributes
+    ----------
+    frame : int
+        The number of the grey frame, from 0. Each channel of a colour picture counts as one.
+    stream : str
+        The output stream, such as ``"m_axis_l2"``.
+    field : str
+        What differs: "value", "label", "start of frame", "end of line" or "padding".
+    expected : int
+        The model's value. A fixed-point coefficient is given as its raw integer.
+    actual : int
+        The core's value.
+    beat : int or None
+        The beat of this frame on `stream`, from 0. None for a coefficient of the packed stream.
+    level : int or None
+        A coefficient's level, from 1. None for a pixel.
+    band : str or None
+        A coefficient's band: "LL", "HL", "LH" or "HH". None for a pixel.
+    x : int or None
+        A coefficient's column in its band, or a pixel's in the picture. None for a flag of the packed stream.
+    y : int or None
+        The row, likewise.
     """
 
     frame: int
@@ -31,9 +54,12 @@ class Mismatch:
 
     def __str__(self) -> str:
         place = [f"frame {self.frame}"]
-        place += [f"level {self.level}"] if self.level else []
-        place += [f"band {self.band}"] if self.band else []
-        place += [f"x={self.x}, y={self.y}"] if self.x is not None else []
+        if self.level:
+            place.append(f"level {self.level}")
+        if self.band:
+            place.append(f"band {self.band}")
+        if self.x is not None:
+            place.append(f"x={self.x}, y={self.y}")
         where = self.stream if self.beat is None else f"{self.stream}, beat {self.beat}"
         return f"{', '.join(place)}: expected {self.field} {self.expected}, got {self.actual} ({where})"
 
@@ -42,21 +68,28 @@ class Mismatch:
 class Result:
     """What a co-simulation found.
 
+    ``str(result)`` is a report for a person, which starts with PASS or FAIL.
+
     Attributes
     ----------
-    mismatches
+    engine : str
+        The engine that ran: "cocotb" or "native".
+    frames : int
+        The grey frames that were simulated. Each channel of a colour picture counts as one.
+    mismatches : int
         The values, labels and flags that differ, plus one for each of `problems`. 0 means all is well.
-    details
-        The first few that differ on each stream.
-    problems
-        All else that went wrong: a hang, missing or extra beats, a broken AXI rule, a wrong `error` output.
-    coefficients
-        The samples inside the shape, over all frames that were compared whole.
-    pixels
-        The frames' whole area.
-    cycles
+    details : tuple of Mismatch
+        The first five that differ on each stream.
+    problems : tuple of str
+        All else that went wrong: a hang, missing or extra beats, a broken AXI4-Stream rule, or a wrong
+        ``error`` output.
+    coefficients : int
+        The samples inside the shape, in the frames that came out whole.
+    pixels : int
+        The area of those frames, inside the shape or not.
+    cycles : int
         Clocks from the first beat in to the last beat out.
-    sustained
+    sustained : float or None
         Pixels a clock between the end of the first frame and the end of the last, which leaves the latency
         out. None for a single frame.
     """
@@ -73,15 +106,16 @@ class Result:
 
     @property
     def ok(self) -> bool:
+        """Whether the core did all that the model and the rules ask."""
         return self.mismatches == 0
 
     @property
     def pixels_per_clock(self) -> float:
-        """Over the whole run, with the latency of one frame."""
+        """The rate over the whole run. Unlike `sustained`, it includes the core's latency once."""
         return self.pixels / self.cycles if self.cycles else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data."""
+        """The result as JSON data: every attribute, with `ok` and `pixels_per_clock`."""
         return {"ok": self.ok, **asdict(self), "pixels_per_clock": self.pixels_per_clock}
 
     def __str__(self) -> str:

@@ -20,7 +20,7 @@ from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.extras import install_advice
 from sadwt.support.processes import watch
 
-from ..engines.toolchain import cause
+from ..engines.toolchain import failure
 from ..templates import render
 from .catalogue import ENGINES, PROOFS, SMT, Proof
 from .harness import Harness
@@ -134,7 +134,7 @@ def _task(command: list[str], environment: dict[str, str], folder: Path, task: s
     (folder / f"{task}.log").write_text(log, encoding="utf-8")
     done = re.search(r"DONE \((PASS|FAIL|UNKNOWN|TIMEOUT),", log)
     if not done:
-        raise ToolError(f"SymbiYosys failed: {cause(log, status)}")
+        raise failure("SymbiYosys", status, log)
     return done[1], log
 
 

@@ -21,25 +21,32 @@ FAULTS = ("short-line", "long-line", "short-frame", "long-frame", "no-start", "s
 
 @dataclass(frozen=True)
 class Fault:
-    """What goes wrong with a frame.
+    """A deliberate fault in a frame, to test that the core flags it and recovers.
 
     Parameters
     ----------
-    kind
-        "short-line": `beat` has tlast, and the rest of its line is missing.
-        "long-line": the line of `beat` goes on past the declared width.
-        "short-frame": the frame ends after `beat`, so the next one starts early.
-        "long-frame": a line too many follows the frame.
-        "no-start": the first beat lacks its flag.
-        "size": `size` is declared, which the core must refuse.
-        "range": a coefficient in or after `beat` is one past what an inverse core accepts.
-        "reset": the core is reset as soon as it has taken `beat` of its first stream.
-    beat
-        Counted from 0 at the frame's first.
-    level
-        Which input stream of an inverse core has the fault.
-    size
-        (width, height)
+    kind : str
+        One of:
+
+        - "short-line": `beat` has tlast, and the rest of its line is missing.
+        - "long-line": the line of `beat` goes on past the declared width.
+        - "short-frame": the frame ends after `beat`, so the next one starts early.
+        - "long-frame": a line too many follows the frame.
+        - "no-start": the first beat lacks its start-of-frame flag. Not for an inverse core.
+        - "size": the frame is declared to be of `size`, which the core must refuse.
+        - "range": a coefficient in or after `beat` is one past what an inverse core accepts.
+        - "reset": the core is reset as soon as it has taken `beat` of its first stream.
+    beat : int
+        Where the fault is, counted from 0 at the frame's first beat.
+    level : int
+        Which input stream of an inverse core has the fault, from 1.
+    size : (int, int)
+        For a "size" fault, the (width, height) to declare: 0, or more than the core's largest.
+
+    Raises
+    ------
+    InputError
+        If `kind` is none of these, or `beat` is negative.
     """
 
     kind: str
@@ -59,16 +66,17 @@ class Frame:
 
     Parameters
     ----------
-    picture
-        The pixels; an inverse core gets their transform. For an inverse core it may instead be a
-        `Decomposition` with any coefficients, which brings its own shape and phases.
-    labels
-        A mask or a label map. None is the whole frame.
-    phases
-        One (y, x) for each level, for a core with run-time phase. None takes those of the core's settings.
-    threshold
-        For a loopback core, in pixel steps.
-    fault
+    picture : array_like or Decomposition
+        The pixels, as (height, width) or (height, width, channels). An inverse core is sent their transform.
+        For an inverse core this may instead be a `Decomposition` with any coefficients, which brings its
+        own shape and phases.
+    labels : array_like, optional
+        A mask or a label map, as (height, width), with 0 outside the shape. By default all is inside.
+    phases : sequence of (int, int), optional
+        One (y, x) for each level, for a core with run-time phase. By default those of the core's settings.
+    threshold : int
+        For a loopback core: detail coefficients smaller than so many pixel steps become 0.
+    fault : Fault, optional
         What to do wrong, to test the core's recovery.
     """
 
@@ -97,25 +105,25 @@ def channels(frame: Frame, config: "CoreConfig") -> list[Channel]:
         raise InputError(f"each frame must be a Frame(pixels, labels), not a {type(frame).__name__}")
     if frame.threshold and config.direction != "loopback":
         raise InputError(f"a threshold needs a loopback core; this one is {config.direction}")
-    given = frame.picture
     planes: Sequence[Array | Decomposition]
-    if isinstance(given, Decomposition):
-        settings, labels = _settings(config, given.settings.phases), given.labels
-        planes = _coefficient_channels(given, settings, config)
+    if isinstance(frame.picture, Decomposition):
+        settings = _settings(config, frame.picture.settings.phases)
+        labels = frame.picture.labels
+        planes = _coefficient_channels(frame.picture, settings, config)
     else:
-        pixels = as_image(given)
-        settings, labels = _settings(config, frame.phases), _labels(pixels, frame.labels, config)
-        pixel_format(pixels, labels, settings.bit_depth, settings.signed, integer=True)
-        check_picture(pixels, labels, settings)
-        if pixels.dtype.kind not in "iu":
-            pixels = np.where((labels != 0).reshape(labels.shape + (1,) * (pixels.ndim - 2)), pixels, 0)
-            pixels = pixels.astype(np.int32)
-        planes = [pixels] if pixels.ndim == 2 else list(np.moveaxis(pixels, 2, 0))
+        pixels = as_image(frame.picture)
+        settings = _settings(config, frame.phases)
+        labels = _labels(pixels, frame.labels, config)
+        planes = _pixel_channels(pixels, labels, settings)
     _check_shape(labels, config)
-    return [Channel(plane, labels, settings, frame.threshold, frame.fault) for plane in planes]
+    return [
+        Channel(picture=plane, labels=labels, settings=settings, threshold=frame.threshold, fault=frame.fault)
+        for plane in planes
+    ]
 
 
 def _settings(config: "CoreConfig", phases: Any) -> Settings:
+    """The core's settings, with a frame's own phases if it has any."""
     settings: Settings = config.settings if phases is None else replace(config.settings, phases=phases)
     if settings != config.settings and not config.runtime_phase:
         raise InputError("a frame with phases other than the core's needs a core with run-time phase")
@@ -123,17 +131,33 @@ def _settings(config: "CoreConfig", phases: Any) -> Settings:
 
 
 def _labels(pixels: Array, given: ArrayLike | None, config: "CoreConfig") -> Array:
-    """A mask of 0 and 255, say, becomes label 1 where the core has no room for its own value."""
+    """The frame's label map.
+
+    A mask with one value inside, such as 255, becomes a mask of 1s if that value does not fit the core.
+    """
     labels = as_labels(pixels.shape, None, given)
     largest = int(labels.max())
-    if largest >> max(config.label_bits, 1) and ((labels == 0) | (labels == largest)).all():
+    too_wide = largest.bit_length() > max(config.label_bits, 1)
+    if too_wide and ((labels == 0) | (labels == largest)).all():
         return (labels != 0).view(np.uint8)
     return labels
+
+
+def _pixel_channels(pixels: Array, labels: Array, settings: Settings) -> list[Array]:
+    """Each channel as integers. Pixels that the core cannot take are refused."""
+    pixel_format(pixels, labels, settings.bit_depth, settings.signed, integer=True)
+    check_picture(pixels, labels, settings)
+    planes = [pixels] if pixels.ndim == 2 else list(np.moveaxis(pixels, 2, 0))
+    if pixels.dtype.kind in "iu":
+        return planes
+    # The checks looked only inside the shape. Outside it a float may be anything, even NaN.
+    return [np.where(labels != 0, plane, 0).astype(np.int32) for plane in planes]
 
 
 def _coefficient_channels(
     given: Decomposition, settings: Settings, config: "CoreConfig"
 ) -> list[Decomposition]:
+    """Each channel as a grey decomposition. Coefficients that the core cannot take are refused."""
     if config.direction != "inverse":
         raise InputError(f"coefficients need an inverse core; this one is {config.direction}")
     if given.settings != settings:
@@ -152,6 +176,7 @@ def _coefficient_channels(
 
 
 def _check_shape(labels: Array, config: "CoreConfig") -> None:
+    """Refuse a frame that is too large for the core, or whose labels are."""
     height, width = labels.shape
     if width > config.max_width or height > config.max_height:
         most = f"{config.max_width}x{config.max_height}"
@@ -159,6 +184,8 @@ def _check_shape(labels: Array, config: "CoreConfig") -> None:
     if not config.label_bits:
         if not (labels == 1).all():
             raise InputError("a core with 0 label bits takes whole frames only, and this frame has a shape")
-    elif (largest := int(labels.max())) >> config.label_bits:
-        needed = largest.bit_length()
+        return
+    largest = int(labels.max())
+    needed = largest.bit_length()
+    if needed > config.label_bits:
         raise InputError(f"label {largest} needs {needed} label bits, but the core has {config.label_bits}")

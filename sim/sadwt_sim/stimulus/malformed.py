@@ -1,6 +1,10 @@
-"""Spoils a frame's beats, and says how much of the frame the cores' policy for malformed video keeps."""
+"""Puts a fault into a frame's beats, and says how much of the frame a core then keeps.
 
-from typing import TYPE_CHECKING
+The cores have one policy: the first fault abandons the frame. The beats up to and including the faulty one
+count, and the core fills in the rest. A frame that never starts, or that declares a bad size, is dropped.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,61 +14,74 @@ from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.widths.plan import accepted_word, forward_plan
 
-from ..beats import Beats, Stream
+from ..beats import TLAST, Beats, Stream
 from .frames import Fault
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 
-def spoil(
+class Malformed(NamedTuple):
+    """The `beats` to send, and a mask of the samples that are `kept`: None if the frame is dropped."""
+
+    beats: Beats
+    kept: Array | None
+
+
+def with_fault(
     beats: Beats, stream: Stream, plane: Plane, fault: Fault, settings: Settings, config: "CoreConfig"
-) -> tuple[Beats, Array | None]:
-    """The beats with the fault, and a mask of the samples that still count (None: the frame is dropped)."""
-    height, width = plane.labels.shape
-    per_line = stream.line_beats(width)
+) -> Malformed:
+    """Put `fault` into `beats`, which carry `plane` on `stream`. The array `beats` may be changed."""
     beat = whole_number("the fault's beat", fault.beat, 0, len(beats) - 1)
-    line_end = beat - beat % per_line + per_line
+    per_line = stream.line_beats(plane.labels.shape[1])
+    line_start = beat - beat % per_line
+    next_line = line_start + per_line
+    # Where a fault needs beats too many, they are a copy of the faulty beat's line.
+    extra_line = beats[line_start:next_line].copy()
+    stream.clear_start_flag(extra_line)
 
-    def first(count: int) -> Array:
-        rows, columns = np.ogrid[:height, :width]
-        kept: Array = rows * per_line + columns // stream.lanes < count
-        return kept
+    def in_first(count: int) -> Array:
+        """A mask of the samples that the first `count` beats carry."""
+        rows, columns = np.indices(plane.labels.shape, sparse=True)
+        mask: Array = rows * per_line + columns // stream.lanes < count
+        return mask
 
-    extra = beats[line_end - per_line : line_end].copy()
-    extra[0, stream.user_byte] &= 0xFE
     match fault.kind:
-        case "short-line" if beat + 1 < line_end:
-            beats[beat, -1] = 1
-            return np.vstack([beats[: beat + 1], beats[line_end:]]), first(beat + 1)
+        case "short-line" if beat + 1 < next_line:
+            beats[beat, TLAST] = 1
+            return Malformed(np.vstack([beats[: beat + 1], beats[next_line:]]), kept=in_first(beat + 1))
         case "long-line":
-            beats[line_end - 1, -1] = 0
-            return np.vstack([beats[:line_end], extra, beats[line_end:]]), first(line_end)
+            beats[next_line - 1, TLAST] = 0
+            longer = np.vstack([beats[:next_line], extra_line, beats[next_line:]])
+            return Malformed(longer, kept=in_first(next_line))
         case "short-frame" if beat + 1 < len(beats):
-            return beats[: beat + 1], first(beat + 1)
+            return Malformed(beats[: beat + 1], kept=in_first(beat + 1))
         case "long-frame":
-            return np.vstack([beats, extra]), first(len(beats))
+            return Malformed(np.vstack([beats, extra_line]), kept=in_first(len(beats)))
         case "no-start" if config.direction != "inverse":
-            beats[0, stream.user_byte] &= 0xFE
-            return beats, None
+            stream.clear_start_flag(beats)
+            return Malformed(beats, kept=None)
         case "size":
-            return beats, None
+            return Malformed(beats, kept=None)  # this fault is on the cfg ports
         case "range" if config.direction == "inverse":
-            return _out_of_range(stream, plane, fault, settings, ~first(beat), config), first(0)
+            candidates = ~in_first(beat)
+            return Malformed(_out_of_range(stream, plane, fault, settings, candidates, config), in_first(0))
     raise InputError(f"{stream.name} cannot have the fault {fault.kind} at beat {beat} of this frame")
 
 
 def _out_of_range(
-    stream: Stream, plane: Plane, fault: Fault, settings: Settings, allowed: Array, config: "CoreConfig"
+    stream: Stream, plane: Plane, fault: Fault, settings: Settings, candidates: Array, config: "CoreConfig"
 ) -> Beats:
+    """The plane's beats, with the first coefficient among `candidates` one past what the core accepts."""
     word = accepted_word(forward_plan(settings, config.label_bits > 0)[fault.level - 1])
-    places = allowed & (plane.labels != 0)
+    places = candidates & (plane.labels != 0)
     if fault.level < settings.levels:
-        places[lattice("LL", settings.phases[fault.level - 1])] = False
+        places[lattice("LL", settings.phases[fault.level - 1])] = False  # the core ignores the previews
     if word.bits == stream.lane_bits or not places.any():
         raise InputError(
             f"{stream.name} has no coefficient from beat {fault.beat} on that could be out of range"
         )
     values = plane.values.astype(np.int64)
+    # Odd beats test the low end of the range, and even ones the high end.
     values.flat[places.argmax()] = word.low - 1 if fault.beat % 2 else word.high + 1
     return stream.pack(values, plane.labels)

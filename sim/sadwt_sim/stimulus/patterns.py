@@ -1,4 +1,4 @@
-"""Seeded frames that work a core's corners: awkward sizes, ragged shapes and extreme values."""
+"""Seeded random frames that reach a core's corner cases: awkward sizes, ragged shapes and extreme values."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -17,40 +17,67 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 SHAPES = ("full", "blocks", "noise", "checkerboard", "single", "empty")
+# How often a random frame has each of the `SHAPES`.
 _SHAPE_SHARES = (0.15, 0.5, 0.2, 0.05, 0.05, 0.05)
 
 
 def shape(kind: str, width: int, height: int, rng: np.random.Generator, label_bits: int = 1) -> Array:
-    """A label map of one of the `SHAPES`."""
+    """A label map of one of the `SHAPES`. "single" is one pixel."""
+    size = (height, width)
     largest = (1 << label_bits) - 1
-    # Labels that differ in one bit only, or in all, are those that a faulty comparison confuses.
-    base = int(rng.integers(1, largest, endpoint=True))
-    palette = np.array([base, 0, base ^ 1 << int(rng.integers(label_bits)), largest], np.uint8)
+    label = int(rng.integers(1, largest, endpoint=True))
+    # A comparison that overlooks a bit confuses labels that differ in that bit alone.
+    one_bit_off = label ^ (1 << int(rng.integers(label_bits)))
+    palette = np.array([label, 0, one_bit_off, largest], np.uint8)
     if kind == "blocks":
-        longest = 1 << int(rng.integers(1, max(width, height).bit_length(), endpoint=True))
-        rows, columns = (np.repeat(np.arange(n), rng.integers(1, longest, n))[:n] for n in (height, width))
-        return rng.choice(palette, (height, width), p=(0.4, 0.3, 0.15, 0.15))[np.ix_(rows, columns)]
+        return _blocks(palette, width, height, rng)
     if kind == "noise":
-        return np.where(
-            rng.random((height, width)) < rng.random(), base, rng.choice(palette, (height, width))
-        )
+        has_main_label = rng.random(size) < rng.random()
+        return np.where(has_main_label, label, rng.choice(palette, size))
     if kind == "checkerboard":
-        return palette[np.add.outer(np.arange(height), np.arange(width) + rng.integers(2)) % 2]
-    labels = np.full((height, width), base * (kind == "full"), np.uint8)
+        parity = np.add.outer(np.arange(height), np.arange(width) + rng.integers(2)) % 2
+        return palette[parity]
+    labels = np.full(size, label if kind == "full" else 0, np.uint8)
     if kind == "single":
-        labels[rng.integers(height), rng.integers(width)] = base
+        labels[rng.integers(height), rng.integers(width)] = label
     return labels
 
 
+def _blocks(palette: Array, width: int, height: int, rng: np.random.Generator) -> Array:
+    """A grid of rectangles of random sizes, each with a label from `palette`."""
+    size_limit = 1 << int(rng.integers(1, max(width, height).bit_length(), endpoint=True))
+
+    def block_numbers(length: int) -> Array:
+        """For each place along one axis, the number of the block that it is in."""
+        block_sizes = rng.integers(1, size_limit, length)
+        return np.repeat(np.arange(length), block_sizes)[:length]
+
+    rows = block_numbers(height)
+    columns = block_numbers(width)
+    block_labels = rng.choice(palette, (height, width), p=(0.4, 0.3, 0.15, 0.15))
+    return block_labels[np.ix_(rows, columns)]
+
+
 def samples(word: Word, size: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Any values of `word`; often its two ends alone, at random or in the stripes that swell a band most."""
+    """A plane of values of `word`.
+
+    Half the time they are uniform. Otherwise they are the word's two extremes, either at random or in a
+    chequered pattern, which drives the coefficients of one band to their largest.
+    """
     style = rng.integers(4)
     if style < 2:
         return rng.integers(word.low, word.high, size, endpoint=True)
     if style == 2:
         return rng.choice([word.low, word.high], size)
-    rows, columns = ((np.arange(n) + rng.integers(16)) >> rng.integers(5) for n in size)
-    return np.where(np.add.outer(rows, columns) % 2, word.low, word.high)
+
+    def stripe_numbers(length: int) -> Array:
+        """Stripes of 1, 2, 4, 8 or 16 samples, from a random offset."""
+        numbers: Array = (np.arange(length) + rng.integers(16)) >> rng.integers(5)
+        return numbers
+
+    height, width = size
+    parity = np.add.outer(stripe_numbers(height), stripe_numbers(width)) % 2
+    return np.where(parity, word.low, word.high)
 
 
 def random_frame(config: "CoreConfig", width: int, height: int, rng: np.random.Generator) -> Frame:
@@ -63,28 +90,33 @@ def random_frame(config: "CoreConfig", width: int, height: int, rng: np.random.G
         labels = shape(rng.choice(SHAPES, p=_SHAPE_SHARES), width, height, rng, config.label_bits)
     pixels = samples(settings.pixel, (height, width), rng)
     if config.direction == "inverse" and rng.random() < 0.6:
-        coefficients = decompose(pixels, labels, settings)
-        shapes = config.label_bits > 0
-        return Frame((quantised if rng.random() < 0.5 else arbitrary)(coefficients, rng, shapes))
+        change = quantised if rng.random() < 0.5 else arbitrary
+        return Frame(change(decompose(pixels, labels, settings), rng, shapes=config.label_bits > 0))
     threshold = 0
     if config.direction == "loopback" and rng.random() < 0.6:
-        threshold = int(rng.integers(1 << int(rng.integers(1, min(settings.pixel.bits + 3, 17)))))
+        # The number of bits is drawn first, so that small thresholds are as common as large ones.
+        most_bits = min(settings.pixel.bits + 2, 16)
+        bits = int(rng.integers(1, most_bits + 1))
+        threshold = int(rng.integers(1 << bits))
     return Frame(pixels, labels, phases=settings.phases, threshold=threshold)
 
 
 def random_frames(config: "CoreConfig", count: int, seed: int = 0, longest: int = 72) -> list[Frame]:
-    """Frames of changing size up to `longest` a side, with many of 1 to 3 and many as large as allowed."""
+    """Frames of changing size, up to `longest` a side. Many sides are 1 to 3, or as long as is allowed."""
     rng = np.random.default_rng(seed)
 
-    def side(most: int) -> int:
-        choices = np.array([rng.integers(1, 4), rng.integers(most) + 1, most])
-        return min(most, int(rng.choice(choices, p=(0.2, 0.65, 0.15))))
+    def side(core_limit: int) -> int:
+        most = min(core_limit, longest)
+        tiny = rng.integers(1, 4)
+        any_length = rng.integers(most) + 1
+        length = rng.choice(np.array([tiny, any_length, most]), p=(0.2, 0.65, 0.15))
+        return min(most, int(length))
 
-    width, height = min(config.max_width, longest), min(config.max_height, longest)
-    return [random_frame(config, side(width), side(height), rng) for _ in range(count)]
+    return [random_frame(config, side(config.max_width), side(config.max_height), rng) for _ in range(count)]
 
 
 def _accepted(decomposition: Decomposition, band: Band, shapes: bool) -> Word:
+    """The range that an inverse core accepts in a band. `shapes` says whether the core has labels."""
     return accepted_word(forward_plan(decomposition.settings, shapes)[band.level - 1])
 
 
@@ -92,21 +124,26 @@ def quantised(decomposition: Decomposition, rng: np.random.Generator, shapes: bo
     """The coefficients after a uniform quantiser with a random step for each band."""
 
     def rounded(band: Band) -> Array:
-        step = int(rng.integers(1, 2 << decomposition.settings.pixel.bits // 2 + band.frac_bits))
+        step_limit = 2 << (decomposition.settings.pixel.bits // 2 + band.frac_bits)
+        step = int(rng.integers(1, step_limit))
+        values = (band.values.astype(np.int64) + step // 2) // step * step
         word = _accepted(decomposition, band, shapes)
-        return np.clip((band.values.astype(np.int64) + step // 2) // step * step, word.low, word.high)
+        return np.clip(values, word.low, word.high)
 
     return decomposition.map(rounded)
 
 
 def arbitrary(decomposition: Decomposition, rng: np.random.Generator, shapes: bool = True) -> Decomposition:
-    """Coefficients of no picture, in the same shape: up to the ends of what an inverse core accepts.
+    """Random coefficients in the same shape, up to the ends of what an inverse core accepts.
 
-    Some decompositions are scaled down, or their pixels would all be clamped and hide a wrong low bit.
+    No picture has such a transform, and the core clamps most of the pixels, which would hide a wrong low
+    bit. So half the decompositions are scaled down, by up to 11 bits.
     """
     shift = int(rng.integers(12) * rng.integers(2))
-    return decomposition.map(
-        lambda band: (
-            (samples(_accepted(decomposition, band, shapes), band.labels.shape, rng) >> shift) * band.mask
-        )
-    )
+
+    def random_band(band: Band) -> Array:
+        values = samples(_accepted(decomposition, band, shapes), band.labels.shape, rng)
+        inside: Array = (values >> shift) * band.mask
+        return inside
+
+    return decomposition.map(random_band)

@@ -1,4 +1,4 @@
-"""How the bench holds the streams up."""
+"""Random pauses of the sources and the sinks around a core."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from sadwt.support.errors import InputError, whole_number
 
 MOST_PAUSED = 0.95
+# Verilator takes a seed of 31 bits, and is given one more than the user's.
+MAX_SEED = 2**31 - 2
+# The runs of clocks in a pattern of pauses. It is a prime, so that the pattern drifts against the lines.
 _RUNS = 4099
 
 
@@ -18,14 +21,19 @@ class Stalls:
 
     Parameters
     ----------
-    idle
+    idle : float
         The share of clocks, up to 0.95, in which a source offers no new beat.
-    stall
+    stall : float
         The share of clocks, up to 0.95, in which a sink is not ready.
-    burst
-        Pauses, and the time between them, come in runs of 1 to `burst` clocks.
-    lazy
+    burst : int
+        Pauses, and the time between them, come in runs of 1 to `burst` clocks. At most 10,000.
+    lazy : bool
         Sinks wait for tvalid before they raise tready, as AXI4-Stream lets them.
+
+    Raises
+    ------
+    InputError
+        If a share or `burst` is out of range.
     """
 
     idle: float = 0.0
@@ -44,4 +52,6 @@ class Stalls:
 
 def pauses(share: float, burst: int, rng: np.random.Generator) -> NDArray[np.bool_]:
     """A pattern to repeat, with True for each clock of a pause."""
-    return np.repeat(rng.random(_RUNS) < share, rng.integers(1, burst, _RUNS, endpoint=True))
+    paused = rng.random(_RUNS) < share
+    lengths = rng.integers(1, burst, _RUNS, endpoint=True)
+    return np.repeat(paused, lengths)

@@ -1,4 +1,9 @@
-"""The text that surrounds a design: the plain Verilog bench, and the proofs' top module and job."""
+"""The text that surrounds a design, as Jinja templates.
+
+- bench.v: the plain Verilog bench that goes with the test vectors.
+- ports.cpp: the native engine's table of a design's ports.
+- top.sv and job.sby: a proof's top module, and its job for SymbiYosys.
+"""
 
 from typing import Any
 

@@ -15,22 +15,35 @@ from sadwt.support.errors import whole_number
 
 from ..design import verilog_of
 from ..judging.compare import Packed, Raster
-from ..judging.traffic import Passage, Traffic
+from ..judging.traffic import FrameTraffic, Traffic
 from ..stimulus.frames import Frame
-from ..stimulus.stalls import Stalls
+from ..stimulus.stalls import MAX_SEED, Stalls
 from ..templates import render
-from .contents import packed_file, settings_file, stream_file
+from .contents import cfg_file, packed_file, stream_file
 from .hexfile import HexFile
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
+# The share of clocks in which the bench's sources and sinks pause, unless the user says otherwise.
 PAUSED = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vectors:
-    """What `write_vectors` wrote: the `files`, the bench's `top` module, and each vector file's `words`."""
+    """What `write_vectors` wrote.
+
+    Attributes
+    ----------
+    top : str
+        The bench's top module.
+    frames : int
+        The number of grey frames. Each channel of a colour picture counts as one.
+    files : tuple of Path
+        Every file: the core, its manifest, the bench, and the vector files.
+    words : dict of str to int
+        The number of words in each vector file, by the file's name.
+    """
 
     top: str
     frames: int
@@ -54,65 +67,100 @@ def write_vectors(
     stall: float = PAUSED,
     seed: int = 0,
 ) -> Vectors:
-    """Write the core, a `$readmemh` file for each stream and for the frames' settings, and the bench.
+    """Write a core, test vectors for it, and a self-checking Verilog-2005 bench.
 
-    `idle` and `stall` are the bench's defaults: the shares of the clocks in which a source and a sink pause.
-    `seed` picks those clocks, and the noise in the samples that the core must ignore. Either every file is
-    written or none.
+    There is a ``$readmemh`` file for each stream, and one for the frames' ``cfg_*`` values. Either every
+    file is written or none. No simulator is needed.
+
+    Parameters
+    ----------
+    config : CoreConfig
+        The core.
+    frames : Frame or iterable of Frame
+        What the bench sends, back to back. None of them may have a fault.
+    directory : path
+        The folder to write to. It is made if need be.
+    idle : float
+        The share of clocks, up to 0.95, in which a source pauses. The bench's ``+idle`` overrides it.
+    stall : float
+        The same for a sink, and ``+stall``.
+    seed : int
+        Picks the pauses, and the noise in the samples that the core must ignore.
+
+    Returns
+    -------
+    Vectors
+        The files, and the commands that run them on Icarus Verilog.
+
+    Raises
+    ------
+    InputError
+        If there is no frame, a frame does not suit the core or has a fault, or a file cannot be written.
     """
-    seed, stalls = whole_number("seed", seed, 0, 2**31 - 2), Stalls(idle=idle, stall=stall)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
+    stalls = Stalls(idle=idle, stall=stall)
     traffic = Traffic(config, seed)
-    passages = list(traffic.passages([frames] if isinstance(frames, Frame) else frames))
-    if not passages:
+    grey_frames = traffic.of_frames(frames)
+    if not grey_frames:
         raise InputError("there is no frame to write vectors for")
-    if any(passage.fault or passage.reset_after for passage in passages):
+    if any(frame.fault or frame.reset_after for frame in grey_frames):
         raise InputError("vectors hold sound frames only: co-simulate a frame with a fault")
-    files = _files(traffic, passages)
-    latency, line = traffic.manifest["latency"], max(passage.width for passage in passages)
-    bench = render(
+
+    files = _vector_files(traffic, grey_frames)
+    widest = max(frame.width for frame in grey_frames)
+    # Each file's text, in pieces: a vector file can be too large to build as one string.
+    texts: dict[str, Iterable[str]] = {
+        f"{config.name}.v": [verilog_of(config)],
+        f"{config.name}.json": [json.dumps(traffic.manifest, indent=2), "\n"],
+        f"{config.name}_tb.v": [_bench(traffic, files, widest, stalls, seed)],
+    }
+    for file in files.values():
+        texts[file.name] = file.text(config.command)
+    with ExitStack() as pending:
+        for name, pieces in texts.items():
+            temporary = pending.enter_context(replacing(Path(directory, name)))
+            with temporary.open("w", newline="\n") as target:
+                target.writelines(pieces)
+    return Vectors(
+        top=f"{config.name}_tb",
+        frames=len(grey_frames),
+        files=tuple(Path(directory, name) for name in texts),
+        words={file.name: file.words for file in files.values()},
+    )
+
+
+def _vector_files(traffic: Traffic, frames: Sequence[FrameTraffic]) -> dict[str, HexFile]:
+    """Each stream's file under the stream's name, and the file of the cfg values under "frames"."""
+    top = traffic.config.name
+    files = {"frames": cfg_file(top, traffic.cfg_bits, frames)}
+    for index, stream in enumerate(traffic.sources):
+        files[stream.name] = stream_file(traffic.manifest, stream, [frame.sent[index] for frame in frames])
+    for index, stream in enumerate(traffic.sinks):
+        expected = [frame.expected[index] for frame in frames]
+        if traffic.config.output == "packed":
+            models = [part.model for part in expected if isinstance(part, Packed)]
+            files[stream.name] = packed_file(top, stream, models)
+        else:
+            beats = [part.beats for part in expected if isinstance(part, Raster)]
+            files[stream.name] = stream_file(traffic.manifest, stream, beats)
+    return files
+
+
+def _bench(traffic: Traffic, files: dict[str, HexFile], widest: int, stalls: Stalls, seed: int) -> str:
+    """The bench's Verilog, for frames up to `widest` pixels wide."""
+    latency = traffic.manifest["latency"]
+    latency_clocks = latency["clocks"] + latency["lines"] * widest
+    return render(
         "bench.v",
         core=traffic.manifest,
         files=files,
-        settings=traffic.setting_bits,
+        cfg_bits=traffic.cfg_bits,
         sources=traffic.sources,
         sinks=traffic.sinks,
         tag_bits=TAG_BITS,
         idle=round(100 * stalls.idle),
         stall=round(100 * stalls.stall),
         seed=seed,
-        linger=2 * latency["clocks"],
-        patience=1000 + 4 * (latency["clocks"] + latency["lines"] * line),
+        tail_clocks=2 * latency["clocks"],
+        hang_clocks=1000 + 4 * latency_clocks,
     )
-    texts: dict[str, Iterable[str]] = {
-        f"{config.name}.v": [verilog_of(config)],
-        f"{config.name}.json": [json.dumps(traffic.manifest, indent=2), "\n"],
-        f"{config.name}_tb.v": [bench],
-    }
-    texts |= {file.name: file.text(config.command) for file in files.values()}
-    with ExitStack() as stack:
-        for name, pieces in texts.items():
-            with stack.enter_context(replacing(Path(directory, name))).open("w", newline="\n") as target:
-                target.writelines(pieces)
-    return Vectors(
-        top=f"{config.name}_tb",
-        frames=len(passages),
-        files=tuple(Path(directory, name) for name in texts),
-        words={file.name: file.words for file in files.values()},
-    )
-
-
-def _files(traffic: Traffic, passages: Sequence[Passage]) -> dict[str, HexFile]:
-    """Each stream's file by the stream's name, and the settings' as "frames"."""
-    top = traffic.config.name
-    files = {"frames": settings_file(top, traffic.setting_bits, passages)}
-    for at, stream in enumerate(traffic.sources):
-        files[stream.name] = stream_file(traffic.manifest, stream, [passage.sent[at] for passage in passages])
-    for at, stream in enumerate(traffic.sinks):
-        due = [passage.expected[at] for passage in passages]
-        if traffic.config.output == "packed":
-            models = [part.model for part in due if isinstance(part, Packed)]
-            files[stream.name] = packed_file(top, stream, models)
-        else:
-            beats = [part.beats for part in due if isinstance(part, Raster)]
-            files[stream.name] = stream_file(traffic.manifest, stream, beats)
-    return files

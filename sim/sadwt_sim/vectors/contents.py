@@ -1,4 +1,4 @@
-"""What each vector file holds: the frames' settings, a stream's beats, or the packed stream's words."""
+"""What each vector file holds: the frames' cfg values, a stream's beats, or the packed stream's words."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,59 +8,75 @@ import numpy as np
 from sadwt import Decomposition
 from sadwt.spec.bands import BANDS
 from sadwt.streams.packed import TAG_BITS, tag
+from sadwt.support.arrays import Array
 
-from ..beats import Beats, Stream
-from ..judging.traffic import Passage
+from ..beats import TLAST, Beats, Stream
+from ..judging.traffic import FrameTraffic
 from .hexfile import Block, Field, Group, HexFile
 
 
-def settings_file(top: str, bits: Mapping[str, int], passages: Sequence[Passage]) -> HexFile:
+def cfg_file(top: str, cfg_bits: Mapping[str, int], frames: Sequence[FrameTraffic]) -> HexFile:
+    """A word for each frame, with a field for each cfg port."""
     summary = "The cfg_* inputs of each frame, which the core samples with that frame's first beat."
-    groups = [Group(name, [Field(name, width)]) for name, width in bits.items()]
-    values = np.array([[passage.settings[name] for name in bits] for passage in passages])
+    groups = [Group(name, [Field(name, bits)]) for name, bits in cfg_bits.items()]
+    values = np.array([[frame.cfg[name] for name in cfg_bits] for frame in frames])
     return HexFile(f"{top}_frames.hex", summary, groups, [Block("one word a frame", values)])
 
 
 def stream_file(manifest: Mapping[str, Any], stream: Stream, frames: Sequence[Beats]) -> HexFile:
-    entry, lanes = manifest["streams"][stream.name], range(stream.lanes - 1, -1, -1)
+    """A word for each beat of each frame."""
+    entry = manifest["streams"][stream.name]
     if entry["direction"] == "input":
         summary = (
             f"The beats to send on {stream.name}, in order. Samples that the core must ignore are noise."
         )
     else:
         summary = f"The beats that must come out of {stream.name}, in order, bit for bit."
-    labels = [Field(f"label{lane}", stream.label_bits, meaning="0 is outside") for lane in lanes]
-    first = Field("first", 1, meaning="a frame's first beat")
-    meaning = f"a coefficient with {entry['frac_bits']} fraction bits" if stream.level else "a pixel"
-    samples = [Field(f"sample{lane}", stream.lane_bits, stream.signed, meaning) for lane in lanes]
-    spare = stream.tdata_bits - stream.lanes * stream.lane_bits
-    groups = [
-        Group("tlast", [Field("last", 1, meaning="a line's last beat")]),
-        Group("tuser", [*(labels if stream.label_bits else []), first]),
-        Group("tdata", [*([Field("padding", spare, meaning="0")] if spare else []), *samples]),
-    ]
-
-    def fields(beats: Beats) -> Any:
-        labels = stream.labels(beats)[:, ::-1] if stream.label_bits else np.empty((len(beats), 0), int)
-        padding = np.zeros((len(beats), int(spare > 0)), int)
-        parts = [beats[:, -1], labels, stream.firsts(beats), padding, stream.values(beats)[:, ::-1]]
-        return np.column_stack(parts)
-
-    blocks = [
-        Block(f"frame {number}: {np.count_nonzero(beats[:, -1])} lines, {len(beats)} beats", fields(beats))
-        for number, beats in enumerate(frames)
-    ]
+    blocks = []
+    for number, beats in enumerate(frames):
+        comment = f"frame {number}: {np.count_nonzero(beats[:, TLAST])} lines, {len(beats)} beats"
+        blocks.append(Block(comment, _beat_values(stream, beats)))
+    groups = _beat_groups(stream, entry["frac_bits"])
     return HexFile(f"{manifest['top']}_{stream.name}.hex", summary, groups, blocks)
 
 
+def _beat_groups(stream: Stream, frac_bits: int) -> list[Group]:
+    """The fields of a beat, from the highest bit down, and so from the last lane to lane 0."""
+    lanes = list(reversed(range(stream.lanes)))
+    user = []
+    if stream.label_bits:
+        user += [Field(f"label{lane}", stream.label_bits, meaning="0 is outside") for lane in lanes]
+    user.append(Field("first", 1, meaning="a frame's first beat"))
+    data = []
+    if stream.padding_bits:
+        data.append(Field("padding", stream.padding_bits, meaning="0"))
+    meaning = f"a coefficient with {frac_bits} fraction bits" if stream.level else "a pixel"
+    data += [Field(f"sample{lane}", stream.lane_bits, stream.signed, meaning) for lane in lanes]
+    last = Field("last", 1, meaning="a line's last beat")
+    return [Group("tlast", [last]), Group("tuser", user), Group("tdata", data)]
+
+
+def _beat_values(stream: Stream, beats: Beats) -> Array:
+    """A row for each beat, with a column for each field of `_beat_groups`."""
+    columns: list[Array] = [beats[:, TLAST]]
+    if stream.label_bits:
+        columns.append(stream.labels(beats)[:, ::-1])
+    columns.append(stream.start_flags(beats))
+    if stream.padding_bits:
+        columns.append(stream.padding(beats))
+    columns.append(stream.values(beats)[:, ::-1])
+    return np.column_stack(columns)
+
+
 def packed_file(top: str, stream: Stream, frames: Sequence[Decomposition]) -> HexFile:
+    """A word for each coefficient of each frame, band by band."""
     summary = (
         f"The words that must come out of {stream.name}. A band's words keep this order, but the bands of a "
         "frame may interleave in any way, with empty words among them. Here a word of 0 ends each frame."
     )
     groups = [
         Group("tag", [Field("tag", TAG_BITS, meaning="4 * level + band, with LL, HL, LH, HH from 0")]),
-        Group("value", [Field("value", stream.lane_bits - TAG_BITS, True, "a coefficient")]),
+        Group("value", [Field("value", stream.lane_bits - TAG_BITS, signed=True, meaning="a coefficient")]),
     ]
     blocks = []
     for number, frame in enumerate(frames):

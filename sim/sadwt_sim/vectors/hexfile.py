@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import bitstring
@@ -31,18 +32,21 @@ class Group(NamedTuple):
     fields: Sequence[Field]
 
     @property
-    def digits(self) -> int:
-        return -(-self.used // _DIGIT_BITS)
-
-    @property
-    def used(self) -> int:
+    def field_bits(self) -> int:
+        """The bits of the fields, without the padding."""
         return sum(field.bits for field in self.fields)
 
     @property
+    def digits(self) -> int:
+        return (self.field_bits + _DIGIT_BITS - 1) // _DIGIT_BITS
+
+    @property
     def tokens(self) -> list[str]:
-        """The group in bitstring's notation."""
-        spare = self.digits * _DIGIT_BITS - self.used
-        return [f"pad{spare}"] * bool(spare) + [f"{'ui'[field.signed]}{field.bits}" for field in self.fields]
+        """The group in the notation of the bitstring library, such as ["pad2", "u1", "i9"]."""
+        tokens = [f"i{field.bits}" if field.signed else f"u{field.bits}" for field in self.fields]
+        if padding := self.digits * _DIGIT_BITS - self.field_bits:
+            tokens.insert(0, f"pad{padding}")
+        return tokens
 
 
 class Block(NamedTuple):
@@ -71,10 +75,11 @@ class HexFile:
 
     @property
     def format(self) -> str:
+        """A word in the notation of the bitstring library."""
         return ", ".join(token for group in self.groups for token in group.tokens)
 
     def offset(self, name: str) -> int:
-        """The lowest bit of a group."""
+        """The place of the lowest bit of the group called `name`."""
         names = [group.name for group in self.groups]
         return _DIGIT_BITS * sum(group.digits for group in self.groups[names.index(name) + 1 :])
 
@@ -93,7 +98,7 @@ class HexFile:
         yield f"words: {self.words} of {self.bits} bits, as {', '.join(group.name for group in self.groups)}"
         yield f"bitstring: {self.format}"
         for group in self.groups:
-            low = self.offset(group.name) + group.used
+            low = self.offset(group.name) + group.field_bits
             for field in group.fields:
                 low -= field.bits
                 span = f"[{low + field.bits - 1}:{low}]"
@@ -101,12 +106,17 @@ class HexFile:
                 yield f"  {span:9} {field.name:13} {kind:8} {field.meaning}"
 
     def _lines(self, values: NDArray[Any]) -> str:
-        # Most words of a picture recur, so each is packed once.
+        """A line of text for each row of `values`."""
+        # bitstring is slow, and most words of a picture recur, so each distinct word is packed only once.
+        # To find them quickly, each row is viewed as a single string of bytes.
         rows = np.ascontiguousarray(values, np.int64)
-        keys = rows.view(f"V{rows.itemsize * rows.shape[1]}")[:, 0]
-        _, firsts, order = np.unique(keys, return_index=True, return_inverse=True)
-        ends = np.cumsum([group.digits for group in self.groups]).tolist()
-        cuts, layout = list(map(slice, [0, *ends], ends)), self.format
-        digits = (bitstring.pack(layout, *row).hex for row in rows[firsts].tolist())
-        lines = np.array(["_".join(word[cut] for cut in cuts) + "\n" for word in digits], object)
-        return "".join(lines[order])
+        as_bytes = rows.view(f"V{rows.itemsize * rows.shape[1]}")[:, 0]
+        _, distinct_rows, line_of_row = np.unique(as_bytes, return_index=True, return_inverse=True)
+
+        layout = self.format
+        group_spans = list(pairwise(accumulate((group.digits for group in self.groups), initial=0)))
+        lines = []
+        for row in rows[distinct_rows].tolist():
+            digits = bitstring.pack(layout, *row).hex
+            lines.append("_".join(digits[start:end] for start, end in group_spans) + "\n")
+        return "".join(np.array(lines, object)[line_of_row])
