@@ -30,14 +30,11 @@ def pixels_per_clock(config):
     """The sustained rate over back-to-back frames of the largest size, each checked against the model."""
 
     def simulate(folder):
-        rng, (width, height) = np.random.default_rng(0), (config.max_width, config.max_height)
-        frames = [
-            Frame(
-                rng.integers(256, size=(height, width), dtype=np.uint8),
-                patterns.shape(kind, width, height, rng),
-            )
-            for kind in SHAPES
-        ]
+        rng = np.random.default_rng(0)
+        frames = []
+        for kind in SHAPES:
+            pixels = rng.integers(256, size=(config.max_height, config.max_width), dtype=np.uint8)
+            frames.append(Frame(pixels, patterns.shape(kind, config.max_width, config.max_height, rng)))
         result = cosimulate(config, frames, engine="native")
         if not result.ok:
             raise RuntimeError(f"{config.command}\n{result}")
@@ -61,20 +58,21 @@ def measure(row, seeds, native):
 def effort(row):
     """Roughly how long a row takes, against the others."""
     config = row.config
-    return (config.settings.levels + 1.5 * (config.lanes - 1)) * (
-        4 if config.settings.wavelet == "9/7" else 1
-    )
+    size = config.settings.levels + 1.5 * (config.lanes - 1)
+    return 4 * size if config.settings.wavelet == "9/7" else size
 
 
 def schedule(seeds):
-    """Every row's first seed, the headline rows leading; then each further seed, the quickest leading."""
-    yield from (
-        (row, 1) for row in sorted(SPEED + TWINS + COUNTS, key=lambda row: (not row.least, effort(row)))
-    )
-    for seed in range(2, seeds + 1):
-        yield from (
-            (row, seed) for row in sorted(SPEED + TWINS, key=effort) if seed <= (row.most_seeds or seed)
-        )
+    """The runs, as (row, number of seeds): one seed of every row, then two, and so on, the quickest first.
+
+    A run finds its row's earlier seeds in the cache, so it routes only its last.
+    """
+    for row in sorted(SPEED + TWINS + COUNTS, key=effort):
+        yield row, 1
+    for count in range(2, seeds + 1):
+        for row in sorted(SPEED + TWINS, key=effort):
+            if row.most_seeds is None or count <= row.most_seeds:
+                yield row, count
 
 
 def main():
@@ -92,8 +90,11 @@ def main():
     try:
         runs = {pool.submit(measure, row, seeds, args.native): row for row, seeds in schedule(args.seeds)}
         for run in as_completed(runs):
-            row, new = runs[run], run.result()
-            measured[row] = max(new, measured.get(row, new), key=lambda one: len(one.result.seeds))
+            row = runs[run]
+            new = run.result()
+            # Parallel runs of one row can finish out of order: keep the one with the most seeds.
+            if row not in measured or len(new.result.seeds) >= len(measured[row].result.seeds):
+                measured[row] = new
             write_text(args.page, rewritten(args.page.read_text(encoding="utf-8"), measured))
             say(f"{row.title}: {new.result.resources.luts:,} LUTs, MHz by seed {new.result.seeds}")
     finally:

@@ -1,4 +1,4 @@
-"""The measured part of docs/performance.md."""
+"""The measured part of docs/performance.md. `measured` is always a dictionary {Row: Measurement}."""
 
 from dataclasses import dataclass
 
@@ -6,128 +6,126 @@ from benchmarks.performance_rows import COUNTS, SPEED, TWINS
 
 from sadwt_fpga.measuring.result import Result
 
-UNITS = {
-    "fmax_mhz": "MHz",
-    "mpixels_per_s": "Mpixel/s",
-    "luts": "LUTs",
-    "brams": "RAMs",
-    "dsps": "multipliers",
-}
-INVERSE_SHARE = 0.9
-# What shapes may cost: LUTs more, and Fmax less.
-SHAPE_LUTS, SHAPE_FMAX = 0.25, 0.05
 ABSENT = "not measured"
+AREA_COLUMNS = ["LUTs", "flip-flops", "block RAMs", "multipliers"]
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """What the FPGA tools found for a row, and its simulated rate if it is in the speed table."""
+
     result: Result
     pixels_per_clock: float | None
 
     @property
-    def figures(self):
-        fmax, rate = self.result.fmax_mhz, self.pixels_per_clock
-        return self.result.to_dict() | {"mpixels_per_s": fmax and rate and fmax * rate}
-
-
-def goal(row):
-    parts = [f"≥ {bound:,} {UNITS[key]}" for key, bound in row.least.items()]
-    parts += [f"≤ {bound:,} {UNITS[key]}" if bound else f"no {UNITS[key]}" for key, bound in row.most.items()]
-    parts += [f"≥ {INVERSE_SHARE:.0%} of forward Fmax"] * bool(row.follows)
-    return ", ".join(parts) or "fits"
-
-
-def verdict(row, measured):
-    """Whether `row` reaches its goal, and if not, in what it falls short."""
-    figures = measured[row].figures
-    if not figures["fits"]:
-        return "**too few " + " and ".join(usage.resource for usage in measured[row].result.exhausted) + "**"
-    missed = [UNITS[key] for key, bound in row.least.items() if figures[key] < bound]
-    missed += [UNITS[key] for key, bound in row.most.items() if figures[key] > bound]
-    if not row.follows:
-        return f"**missed: {', '.join(missed)}**" if missed else "met"
-    if not _routed(measured, row.follows):
-        return ABSENT
-    share = figures["fmax_mhz"] / measured[row.follows].result.fmax_mhz
-    return f"met ({share:.0%})" if share >= INVERSE_SHARE else f"**missed: {share:.1%}**"
+    def mpixels_per_s(self):
+        if self.result.fmax_mhz is None or self.pixels_per_clock is None:
+            return None
+        return self.result.fmax_mhz * self.pixels_per_clock
 
 
 def _routed(measured, row):
     return row in measured and measured[row].result.fits
 
 
-def _table(header, lines):
-    lines = [[*line, *[""] * (len(header) - len(line))] for line in lines]
-    return "\n".join("| " + " | ".join(line) + " |" for line in [header, ["---"] * len(header), *lines])
+def _table(header, rows):
+    """A Markdown table. A short row is filled with empty cells."""
+    lines = []
+    for cells in [header, ["---"] * len(header), *rows]:
+        empty = [""] * (len(header) - len(cells))
+        lines.append("| " + " | ".join(cells + empty) + " |")
+    return "\n".join(lines)
 
 
 def _shown(value, digits=0):
     return "" if value is None else f"{value:,.{digits}f}"
 
 
-def _area(result):
+def _area_cells(result):
     used = result.resources
     return [_shown(number) for number in (used.luts, used.ffs, used.brams, used.dsps)]
 
 
-def _speed(row, measured):
+def _fmax_cell(row, measured):
+    """A row's MHz, or what the device lacks. An inverse core also has its share of the forward core's MHz."""
+    result = measured[row].result
+    if not result.fits:
+        return "too few " + " and ".join(usage.resource for usage in result.exhausted)
+    text = _shown(result.fmax_mhz, 1)
+    if _routed(measured, row.inverse_of):
+        share = result.fmax_mhz / measured[row.inverse_of].result.fmax_mhz
+        text += f" ({share:.0%} of forward)"
+    return text
+
+
+def _speed_row(row, measured):
     if row not in measured:
         return [row.title, ABSENT]
-    one = measured[row]
-    speed = [_shown(one.result.fmax_mhz, 1), str(len(one.result.seeds)), _shown(one.pixels_per_clock, 3)]
-    speed.append(_shown(one.figures["mpixels_per_s"]))
-    return [row.title, *speed, *_area(one.result), goal(row), verdict(row, measured)]
-
-
-def _price(row, measured):
-    if not (_routed(measured, row) and _routed(measured, row.twin_of)):
-        return [row.twin_of.title, ABSENT]
-    shapes, plain = measured[row.twin_of].result, measured[row].result
-    luts, fmax = shapes.resources.luts / plain.resources.luts - 1, shapes.fmax_mhz / plain.fmax_mhz - 1
-    missed = ["LUTs"] * (luts > SHAPE_LUTS) + ["MHz"] * (-fmax > SHAPE_FMAX)
+    measurement = measured[row]
     return [
-        row.twin_of.title,
-        f"{shapes.resources.luts:,} / {plain.resources.luts:,} ({luts:+.1%})",
-        f"{shapes.resources.brams} / {plain.resources.brams}",
-        f"{shapes.fmax_mhz:.1f} / {plain.fmax_mhz:.1f} ({fmax:+.1%})",
-        f"{len(shapes.seeds)} / {len(plain.seeds)}",
-        f"**missed: {', '.join(missed)}**" if missed else "met",
+        row.title,
+        _fmax_cell(row, measured),
+        str(len(measurement.result.seeds)),
+        _shown(measurement.pixels_per_clock, 3),
+        _shown(measurement.mpixels_per_s),
+        *_area_cells(measurement.result),
     ]
 
 
-def _path(row, result):
+def _shapes_row(twin, measured):
+    if not (_routed(measured, twin) and _routed(measured, twin.twin_of)):
+        return [twin.twin_of.title, ABSENT]
+    shapes = measured[twin.twin_of].result
+    plain = measured[twin].result
+    more_luts = shapes.resources.luts / plain.resources.luts - 1
+    more_fmax = shapes.fmax_mhz / plain.fmax_mhz - 1
+    return [
+        twin.twin_of.title,
+        f"{shapes.resources.luts:,} / {plain.resources.luts:,} ({more_luts:+.1%})",
+        f"{shapes.resources.brams} / {plain.resources.brams}",
+        f"{shapes.fmax_mhz:.1f} / {plain.fmax_mhz:.1f} ({more_fmax:+.1%})",
+        f"{len(shapes.seeds)} / {len(plain.seeds)}",
+    ]
+
+
+def _path_row(row, result):
     path = result.critical_path
-    through = ", ".join(step.cell for step in path.steps[1:-1]) or "wire"
+    cells_between = ", ".join(step.cell for step in path.steps[1:-1])
     return [
         row.title,
         ", ".join(f"{fmax:.1f}" for fmax in result.seeds.values()),
-        *(f"`{name.removeprefix('core.')}`" for name in (path.start, path.end)),
-        through,
+        f"`{path.start.removeprefix('core.')}`",
+        f"`{path.end.removeprefix('core.')}`",
+        cells_between or "wire",
         f"{path.logic_ns:.2f} + {path.routing_ns:.2f}",
     ]
 
 
+def _counts_row(row, measured):
+    if row not in measured:
+        return [row.title, ABSENT]
+    return [row.title, *_area_cells(measured[row].result)]
+
+
 def tables(measured):
-    """The text of each marked block of the page, from {row: Measurement}."""
-    area = ["LUTs", "flip-flops", "block RAMs", "multipliers"]
-    versions = {version for one in measured.values() for version in one.result.tools.values()}
+    """The text of each marked block of the page, by the block's name."""
+    versions = set()
+    for measurement in measured.values():
+        versions.update(measurement.result.tools.values())
     return {
         "speed": _table(
-            ["core", "MHz", "seeds", "pixels a clock", "Mpixel/s", *area, "goal", "verdict"],
-            [_speed(row, measured) for row in SPEED],
+            ["core", "MHz", "seeds", "pixels a clock", "Mpixel/s", *AREA_COLUMNS],
+            [_speed_row(row, measured) for row in SPEED],
         ),
         "shapes": _table(
-            ["core", "LUTs", "block RAMs", "MHz", "seeds", "verdict"],
-            [_price(row, measured) for row in TWINS],
+            ["core", "LUTs", "block RAMs", "MHz", "seeds"],
+            [_shapes_row(row, measured) for row in TWINS],
         ),
         "paths": _table(
             ["core", "MHz of each seed", "from", "to", "through", "logic + routing, ns"],
-            [_path(row, measured[row].result) for row in SPEED + TWINS if _routed(measured, row)],
+            [_path_row(row, measured[row].result) for row in SPEED + TWINS if _routed(measured, row)],
         ),
-        "counts": _table(
-            ["core", *area],
-            [[row.title, *(_area(measured[row].result) if row in measured else [ABSENT])] for row in COUNTS],
-        ),
+        "counts": _table(["core", *AREA_COLUMNS], [_counts_row(row, measured) for row in COUNTS]),
         "tools": "Tools: " + ", ".join(sorted(versions, reverse=True)) + ".",
     }
 
@@ -135,6 +133,9 @@ def tables(measured):
 def rewritten(page, measured):
     """`page` with new text between each `<!-- NAME -->` and its `<!-- /NAME -->`."""
     for name, text in tables(measured).items():
-        start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
-        page = f"{page[: page.index(start)]}{start}\n{text}\n{page[page.index(end) :]}"
+        start = f"<!-- {name} -->"
+        end = f"<!-- /{name} -->"
+        before = page[: page.index(start)]
+        after = page[page.index(end) :]
+        page = f"{before}{start}\n{text}\n{after}"
     return page

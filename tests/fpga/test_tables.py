@@ -1,8 +1,8 @@
-"""The benchmark's page says "missed" when a figure misses."""
+"""The tables that the benchmark writes into docs/performance.md."""
 
 import pytest
-from benchmarks.performance_rows import HD_53, ONE_LEVEL, TWINS, inverse
-from benchmarks.performance_tables import Measurement, rewritten, tables, verdict
+from benchmarks.performance_rows import HD_53, ONE_LEVEL, SPEED, TWINS, inverse
+from benchmarks.performance_tables import Measurement, rewritten, tables
 from tests.support import ROOT
 
 from sadwt_fpga.measuring.result import Result
@@ -24,30 +24,45 @@ def measured(row, fmax, luts=1000, rate=1.0, room=80000):
     return {row: Measurement(result, rate)}
 
 
+def speed_cells(row, measurements):
+    """The cells of `row` in the speed table, by their headings."""
+    header, _, *lines = tables(measurements)["speed"].splitlines()
+    return dict(zip(header[2:-2].split(" | "), lines[SPEED.index(row)][2:-2].split(" | "), strict=True))
+
+
 @pytest.mark.parametrize(
     ("row", "figures", "expected"),
     [
-        (HD_53, {"fmax": 165, "luts": 3500}, "met"),
-        (HD_53, {"fmax": 164.99, "luts": 3501}, "**missed: MHz, LUTs**"),
-        (HD_53, {"fmax": 200, "room": 999}, "**too few LUTs**"),
-        (ONE_LEVEL, {"fmax": 165, "rate": 2.0}, "met"),
-        (ONE_LEVEL, {"fmax": 165, "rate": 1.99}, "**missed: Mpixel/s**"),
+        (HD_53, {"fmax": 165, "luts": 3500}, {"MHz": "165.0", "LUTs": "3,500"}),
+        (HD_53, {"fmax": 200, "room": 999}, {"MHz": "too few LUTs"}),
+        (ONE_LEVEL, {"fmax": 165, "rate": 2.0}, {"Mpixel/s": "330"}),
+        (ONE_LEVEL, {"fmax": 165, "rate": 1.99}, {"Mpixel/s": "328"}),
     ],
 )
-def test_a_goal_is_judged_on_the_measured_figures(row, figures, expected):
-    assert verdict(row, measured(row, **figures)) == expected
+def test_a_row_shows_the_measured_figures(row, figures, expected):
+    cells = speed_cells(row, measured(row, **figures))
+    assert {heading: cells[heading] for heading in expected} == expected
 
 
-def test_an_inverse_is_judged_against_its_forward_core():
+def test_an_inverse_is_compared_with_its_forward_core():
     row = inverse(HD_53)
-    assert verdict(row, measured(row, 181) | measured(HD_53, 200)) == "met (90%)"
-    assert verdict(row, measured(row, 179) | measured(HD_53, 200)) == "**missed: 89.5%**"
-    assert verdict(row, measured(row, 179)) == "not measured"
+    assert speed_cells(row, measured(row, 180) | measured(HD_53, 200))["MHz"] == "180.0 (90% of forward)"
+    assert speed_cells(row, measured(row, 180))["MHz"] == "180.0"
+    assert speed_cells(row, measured(HD_53, 200))["MHz"] == "not measured"
 
 
 def test_the_price_of_shapes():
     text = tables(measured(HD_53, 192, luts=1300) | measured(TWINS[0], 200))["shapes"]
-    assert "1,300 / 1,000 (+30.0%) | 0 / 0 | 192.0 / 200.0 (-4.0%) | 1 / 1 | **missed: LUTs**" in text
+    assert "1,300 / 1,000 (+30.0%) | 0 / 0 | 192.0 / 200.0 (-4.0%) | 1 / 1 |\n" in text
+
+
+@pytest.mark.parametrize("name", ["speed", "shapes", "counts"])
+def test_the_page_has_the_benchmarks_columns_and_rows(name):
+    page = (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    shown = page.partition(f"<!-- {name} -->\n")[2].partition(f"<!-- /{name} -->")[0].splitlines()
+    written = tables({})[name].splitlines()
+    assert shown[0] == written[0]
+    assert [line.split(" | ")[0] for line in shown] == [line.split(" | ")[0] for line in written]
 
 
 def test_rewriting_the_page_leaves_no_earlier_figure():
