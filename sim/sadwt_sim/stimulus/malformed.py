@@ -33,7 +33,8 @@ def with_fault(
 ) -> Malformed:
     """Put `fault` into `beats`, which carry `plane` on `stream`. The array `beats` may be changed."""
     beat = whole_number("the fault's beat", fault.beat, 0, len(beats) - 1)
-    per_line = stream.line_beats(plane.labels.shape[1])
+    height, width = plane.labels.shape
+    per_line = stream.line_beats(width)
     line_start = beat - beat % per_line
     next_line = line_start + per_line
     # Where a fault needs beats too many, they are a copy of the faulty beat's line.
@@ -42,8 +43,8 @@ def with_fault(
 
     def in_first(count: int) -> Array:
         """A mask of the samples that the first `count` beats carry."""
-        rows, columns = np.indices(plane.labels.shape, sparse=True)
-        mask: Array = rows * per_line + columns // stream.lanes < count
+        beat_of_sample = np.add.outer(np.arange(height) * per_line, np.arange(width) // stream.lanes)
+        mask: Array = beat_of_sample < count
         return mask
 
     match fault.kind:
