@@ -12,10 +12,11 @@ from tests.support import DATA
 
 import sadwt
 from sadwt.extensions import optimiser
-from sadwt.extensions.phases import best_for_budget, best_phases
+from sadwt.extensions.phases import best_for_budget
 from sadwt.families.filtered.boundaries import EDGE, OPTIMISED
 from sadwt.files import read_object
 from sadwt.transform.api import decompose
+from sadwt.transform.phases import best_phases
 
 FRAME = np.ones((512, 512), np.uint8)
 

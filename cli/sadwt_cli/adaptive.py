@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from sadwt import Decomposition, InputError, Settings, config, files
+from sadwt.extensions.phases import best_for_budget
 from sadwt.spec.declaration import declared
+from sadwt.spec.settings import Phases
 from sadwt.transform import api
 from sadwt.transform.checks import check_picture
+from sadwt.transform.phases import best_phases
 
 from . import options
 
@@ -43,28 +46,32 @@ def _partition(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
     return {"partition": files.read_object(args.image, labels=args.partition).labels}
 
 
+def _wants_phase_search(args: argparse.Namespace) -> bool:
+    if args.phase_bpp is None:
+        return bool(options.chosen(args).get("phases") == config.SEARCH)
+    if not 0 < args.phase_bpp < math.inf:
+        raise InputError(f"--phase-bpp must be a number above 0, not {args.phase_bpp}")
+    if args.phases not in (None, config.SEARCH):
+        raise InputError("--phase-bpp searches for the phases: leave out --phases")
+    return True
+
+
+def _best_phases(picture: files.Picture, settings: Settings, bits_a_pixel: float | None) -> Phases:
+    check_picture(picture.pixels, picture.labels, settings)
+    if bits_a_pixel is None:
+        return best_phases(picture.pixels, picture.labels, settings)
+    bits = bits_a_pixel * np.count_nonzero(picture.labels)
+    return best_for_budget(picture.pixels, picture.labels, settings, bits).phases
+
+
 def decompose(args: argparse.Namespace, picture: files.Picture) -> Decomposition:
     """The picture's decomposition, after every search that the flags ask for."""
-    phases = options.chosen(args).get("phases")
-    if args.phase_bpp is not None:
-        if not 0 < args.phase_bpp < math.inf:
-            raise InputError(f"--phase-bpp must be a number above 0, not {args.phase_bpp}")
-        if args.phases not in (None, config.SEARCH):
-            raise InputError("--phase-bpp searches for the phases: leave out --phases")
-        phases = config.SEARCH
-    searching = phases == config.SEARCH
+    searching = _wants_phase_search(args)
+    if searching:  # the search starts from settings with no phases, whatever a configuration file says
+        args = argparse.Namespace(**vars(args) | {"phases": ()})
     defaults = {"directions": "segments"} if args.partition else {}
-    given = argparse.Namespace(**vars(args) | {"phases": ()}) if searching else args
-    settings = options.settings(given, picture, **defaults)
+    settings = options.settings(args, picture, **defaults)
     side = _partition(args, settings)
     if searching:
-        from sadwt.extensions.phases import best_for_budget, best_phases
-
-        check_picture(picture.pixels, picture.labels, settings)
-        if args.phase_bpp is None:
-            phases = best_phases(picture.pixels, picture.labels, settings)
-        else:
-            bits = args.phase_bpp * np.count_nonzero(picture.labels)
-            phases = best_for_budget(picture.pixels, picture.labels, settings, bits).phases
-        settings = replace(settings, phases=phases)
+        settings = replace(settings, phases=_best_phases(picture, settings, args.phase_bpp))
     return api.decompose(picture.pixels, picture.labels, settings, side=side)

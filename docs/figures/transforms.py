@@ -9,9 +9,9 @@ from PIL import Image
 import sadwt
 from sadwt.extensions.directional import direction_maps
 from sadwt.extensions.masktrees import MaskTrees
-from sadwt.extensions.phases import entropy_costs
 from sadwt.families.directional.steering import OFFSETS
 from sadwt.gains import band_gains
+from sadwt.transform.phases import entropy_costs
 from sadwt_cli.preview import draw
 from sadwt_cli.sample import portrait
 

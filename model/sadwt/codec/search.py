@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..extensions.phases import ranked_phases
 from ..spec.settings import MAX_LEVELS, ORDERS
 from ..support.arrays import Array
 from ..support.errors import InputError
 from ..transform.checks import check_picture
 from ..transform.decomposition import Decomposition
+from ..transform.phases import ranked_phases
 from . import encoder
 from .coders import joint
 from .decoder import decode

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..extensions.phases import best_phases
 from ..families import family_of
 from ..families.directional.side import side_of_map
 from ..families.interface import Side
@@ -19,6 +18,7 @@ from ..support.errors import InputError
 from .checks import check_coefficients, check_picture
 from .decomposition import Band, Decomposition
 from .inputs import as_image, as_labels, pixel_format
+from .phases import best_phases
 
 
 def wavedec2(

@@ -7,8 +7,9 @@ import pytest
 from tests.model.extensions.shapes import awkward_mask, smooth_texture
 
 import sadwt
-from sadwt.extensions.phases import best_for_budget, entropy_costs, phases_of, ranked_phases
+from sadwt.extensions.phases import best_for_budget
 from sadwt.gains import band_gains
+from sadwt.transform.phases import entropy_costs, phases_of, ranked_phases
 
 VARIANTS = [
     {"wavelet": "5/3"},

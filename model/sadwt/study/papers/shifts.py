@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...extensions.phases import best_for_budget, best_phases
+from ...extensions.phases import best_for_budget
 from ...spec.settings import Settings
 from ...transform.api import decompose
+from ...transform.phases import best_phases
 from ..rd.points import area, centred, codec_point
 from ..reports.findings import Column, Table
 from ..runner import Runner

@@ -12,10 +12,10 @@ from scipy import ndimage
 
 from ... import codec
 from ...config import SEARCH, TRANSFORM_KEYS
-from ...extensions.phases import best_phases
 from ...spec.settings import Settings
 from ...support.arrays import Array
 from ...support.errors import InputError
+from ...transform.phases import best_phases
 from ..subjects import Subject
 
 Point = dict[str, Any]
