@@ -12,8 +12,14 @@ from .report import table
 
 def describe(settings: Settings) -> str:
     """A transform in a few words."""
-    kind = "fixed-point" if settings.fixed else "integer" if settings.integer else "floating-point"
-    return f"{kind} {settings.wavelet}, {settings.levels} level{'s' * (settings.levels > 1)}"
+    if settings.fixed:
+        kind = "fixed-point"
+    elif settings.integer:
+        kind = "integer"
+    else:
+        kind = "floating-point"
+    levels = "1 level" if settings.levels == 1 else f"{settings.levels} levels"
+    return f"{kind} {settings.wavelet}, {levels}"
 
 
 def describe_core(core: Any) -> str:
@@ -23,7 +29,9 @@ def describe_core(core: Any) -> str:
 
 def _figures(band: Band) -> dict[str, Any]:
     # Values are 0 outside the shape, so no copy of the inside is needed.
-    values, count, step = np.atleast_3d(band.values), np.count_nonzero(band.labels), 2.0**-band.frac_bits
+    values = np.atleast_3d(band.values)
+    count = np.count_nonzero(band.labels)
+    step = 2.0**-band.frac_bits
     energy = np.einsum("yxc,yxc->", values, values, dtype=np.float64)
     return {
         "width": band.labels.shape[1],
@@ -37,8 +45,9 @@ def _figures(band: Band) -> dict[str, Any]:
 
 def summary(decomposition: Decomposition) -> tuple[dict[str, Any], str]:
     """The sizes, settings and each band's figures, as data and as text. Magnitudes are in pixel steps."""
-    settings, (height, width) = decomposition.settings, decomposition.labels.shape
-    channels = (*decomposition.bands[0].values.shape, 1)[2]
+    settings = decomposition.settings
+    height, width = decomposition.labels.shape
+    channels = np.atleast_3d(decomposition.bands[0].values).shape[2]
     bands = {band.key: _figures(band) for band in decomposition}
     data = {
         "width": width,

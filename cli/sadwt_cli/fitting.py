@@ -13,7 +13,8 @@ def fitted_core(args: argparse.Namespace, picture: Any) -> "CoreConfig":
     """Unless the flags say otherwise, it has the picture's pixel format, and room for its size and labels."""
     from sadwt_hdl import CoreConfig
 
-    (height, width), usual = picture.labels.shape, CoreConfig()
+    height, width = picture.labels.shape
+    usual = CoreConfig()
     return options.core_config(
         args,
         picture,

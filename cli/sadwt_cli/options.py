@@ -16,7 +16,7 @@ from sadwt.spec.declaration import Setting, declared
 from sadwt.spec.settings import MAX_BIT_DEPTH
 from sadwt.transform.inputs import pixel_format
 
-from .report import note
+from .report import show_notes
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
@@ -40,14 +40,21 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: no permission")
 
 
+def given_paths(args: argparse.Namespace, names: Sequence[str]) -> list[Path]:
+    """The files that the user gave for these members of `args`. A command may lack some of the members."""
+    values = [getattr(args, name, None) for name in names]
+    return [Path(value) for value in values if value]
+
+
 def protect_inputs(args: argparse.Namespace, outputs: Sequence[str], inputs: Sequence[str]) -> None:
     """Refuse to write over a file that the command reads or has just written. Both name members of `args`."""
-    taken = [Path(path) for name in inputs if (path := getattr(args, name, None))]
-    for path in (Path(path) for name in outputs if (path := getattr(args, name, None))):
-        if path.is_file() or not path.exists():  # a device can take any number of outputs
-            if any(path.resolve() == other.resolve() for other in taken):
-                raise InputError(f"{path} is named twice, and would be overwritten: choose another output")
-            taken.append(path)
+    taken = [path.resolve() for path in given_paths(args, inputs)]
+    for path in given_paths(args, outputs):
+        if path.exists() and not path.is_file():  # a device can take any number of outputs
+            continue
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice, and would be overwritten: choose another output")
+        taken.append(path.resolve())
 
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
@@ -129,17 +136,17 @@ def picture(args: argparse.Namespace) -> Any:
     from sadwt.files import read_object
 
     loaded = read_object(args.image, mask=args.mask, labels=args.labels)
-    for message in loaded.notes:
-        note(f"note: {message}")
+    show_notes(loaded.notes)
     return loaded
 
 
 def _values(args: argparse.Namespace, picture: Any, defaults: dict[str, Any], core: bool) -> dict[str, Any]:
+    """Every value that is not left to a class's default, by configuration key. `picture` may be None."""
     if picture is None:
         return config.overridden(defaults, chosen(args))
-    values = config.overridden(
-        defaults | {"bit_depth": picture.bit_depth, "signed": picture.signed}, chosen(args)
-    )
+    from_picture = {"bit_depth": picture.bit_depth, "signed": picture.signed}
+    values = config.overridden(defaults | from_picture, chosen(args))
+    # Only an integer transform needs a bit depth. Any valid depth will do for asking whether this is one.
     integer = core or config.to_settings(values | {"bit_depth": MAX_BIT_DEPTH}).integer
     depth, _ = pixel_format(picture.pixels, picture.labels, values["bit_depth"], values["signed"], integer)
     return values | {"bit_depth": depth}

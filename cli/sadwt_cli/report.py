@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,12 +31,25 @@ def _plain(value: Any) -> Any:
         return _plain(value.tolist())
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def note(message: str) -> None:
     """Tell the user of progress or of a decision, on stderr."""
     print(message, file=sys.stderr, flush=True)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Pass on what a reader or a writer of files decided."""
+    for message in notes:
+        note(f"note: {message}")
+
+
+def wrote(paths: Iterable[os.PathLike[str]]) -> str:
+    """The last line of a report: `wrote a.npz and b.png`."""
+    return "wrote " + " and ".join(map(str, paths))
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

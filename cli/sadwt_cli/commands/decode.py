@@ -16,7 +16,7 @@ from sadwt import InputError, files
 
 from .. import options
 from ..bands import describe
-from ..report import Report, note
+from ..report import Report, show_notes, wrote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,10 +40,11 @@ def _read(path: Path, size: int | None) -> bytes:
 
 def run(args: argparse.Namespace) -> Report:
     options.protect_inputs(args, ("out", "mask_out"), ("file",))
-    stored = args.out.suffix.lower() == ".npz"
-    written = [path for path in (args.out, args.mask_out) if path]
-    for path in written[stored:]:
-        files.check_image_name(path)
+    wants_coefficients = args.out.suffix.lower() == ".npz"
+    if not wants_coefficients:
+        files.check_image_name(args.out)
+    if args.mask_out:
+        files.check_image_name(args.mask_out)
     given = _read(args.file, args.bytes)
 
     from sadwt import codec
@@ -53,17 +54,17 @@ def run(args: argparse.Namespace) -> Report:
     except InputError as error:
         raise InputError(f"{args.file}: {error}") from None
     settings = decoded.settings
-    if stored:
+    if wants_coefficients:
         files.save(args.out, decoded.decomposition())
     else:
-        alpha = decoded.mask if (decoded.alpha if args.alpha is None else args.alpha) else None
-        for message in files.write_image(
-            args.out, decoded.pixels, settings.bit_depth, settings.signed, alpha=alpha
-        ):
-            note(f"note: {message}")
+        wants_alpha = decoded.alpha if args.alpha is None else args.alpha
+        alpha = decoded.mask if wants_alpha else None
+        notes = files.write_image(args.out, decoded.pixels, settings.bit_depth, settings.signed, alpha=alpha)
+        show_notes(notes)
     if args.mask_out:
         files.write_shape(args.mask_out, decoded.labels)
-    height, width, channels = (*decoded.pixels.shape, 1)[:3]
+    written = options.given_paths(args, ("out", "mask_out"))
+    height, width, channels = np.atleast_3d(decoded.pixels).shape
     pixels = int(np.count_nonzero(decoded.labels))
     data = {
         "width": width,
@@ -84,4 +85,4 @@ def run(args: argparse.Namespace) -> Report:
         lines.append(f"this is a prefix: {len(given):,} of {len(given) + decoded.missing_bytes:,} bytes")
     if not decoded.exact_shape:
         lines.append("the shape is lossy: its finest levels are predicted")
-    return Report(data, "\n".join([*lines, f"wrote {' and '.join(map(str, written))}"]))
+    return Report(data, "\n".join([*lines, wrote(written)]))

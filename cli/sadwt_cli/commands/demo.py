@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> Report:
     height, width = mask.shape
     cores = [CoreConfig(name=name, settings=Settings(wavelet=w, levels=LEVELS)) for name, w in CORES.items()]
     lines = [f"{CREDIT}:", f"an object of {mask.sum():,} pixels in a {width}x{height} frame, {LEVELS} levels"]
-    results, written = {}, []
+    results = {}
+    written = []
     note("The first run compiles its tools, which takes a minute or two. Later runs reuse them.")
     for number, core in enumerate(cores, 1):
 

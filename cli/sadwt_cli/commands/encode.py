@@ -48,6 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _is_stored(path: Path) -> bool:
+    """Whether the file starts as a .npz does."""
     try:
         with path.open("rb") as file:
             return file.read(2) == b"PK"
@@ -64,24 +65,35 @@ def _from_coefficients(args: argparse.Namespace, coding: dict[str, Any]) -> tupl
     return codec.encode_decomposition(decomposition, **coding), decomposition.labels
 
 
-def _from_picture(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
-    from sadwt import codec
-
-    picture, chosen = options.picture(args), options.chosen(args)
-    given = {key: chosen[key] for key in config.TRANSFORM_KEYS if key in chosen and key != "fixed"}
-    given = {"bit_depth": picture.bit_depth, "signed": picture.signed} | given
-    if given.get("phases") == config.SEARCH or args.phase_bpp is not None:
+def _transform_arguments(args: argparse.Namespace, picture: files.Picture) -> dict[str, Any]:
+    """What the user set, as arguments of `codec.encode`. The encoder chooses all that is left out."""
+    chosen = options.chosen(args)
+    if chosen.get("phases") == config.SEARCH or args.phase_bpp is not None:
         raise InputError("the encoder searches for the phases itself: use --effort 2")
+    given: dict[str, Any] = {"bit_depth": picture.bit_depth, "signed": picture.signed}
+    given |= {key: chosen[key] for key in config.TRANSFORM_KEYS if key in chosen and key != "fixed"}
+
+    # On the command line `fixed` is a switch beside the word lengths. The encoder takes a `FixedPoint`.
     if chosen.get("fixed") or any(key in chosen for key in config.WORD_KEYS):
-        if isinstance(chosen.get("frac_bits"), tuple | list):
+        if isinstance(chosen.get("frac_bits"), tuple | list):  # one for each level
             given.setdefault("levels", len(chosen["frac_bits"]))
         words = {key: chosen[key] for key in ("wavelet", "fixed", *config.WORD_KEYS) if key in chosen}
         settings = config.to_settings(words | {"levels": given.get("levels", 1)})
         given |= {"wavelet": settings.wavelet, "fixed": settings.fixed}
     if args.partition:
         given["partition"] = files.read_object(args.image, labels=args.partition).labels
-    coding |= {"labels": picture.labels, "alpha": picture.has_alpha, "progress": note}
-    return codec.encode(picture.pixels, **coding, **given), picture.labels
+    return given
+
+
+def _from_picture(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
+    from sadwt import codec
+
+    picture = options.picture(args)
+    arguments = coding | _transform_arguments(args, picture)
+    coded = codec.encode(
+        picture.pixels, labels=picture.labels, alpha=picture.has_alpha, progress=note, **arguments
+    )
+    return coded, picture.labels
 
 
 def run(args: argparse.Namespace) -> Report:
@@ -91,7 +103,8 @@ def run(args: argparse.Namespace) -> Report:
     code = _from_coefficients if _is_stored(args.image) else _from_picture
     coded, labels = code(args, coding | {"size": args.bytes})
     files.atomic.write_bytes(args.out, coded.data)
-    size, pixels = len(coded.data), int(np.count_nonzero(labels))
+    size = len(coded.data)
+    pixels = int(np.count_nonzero(labels))
     data = {
         "bytes": size,
         "shape_bytes": coded.shape_bytes,

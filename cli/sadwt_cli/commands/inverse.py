@@ -10,11 +10,13 @@ example:
 import argparse
 from pathlib import Path
 
+import numpy as np
+
 from sadwt import files, waverec2
 
 from .. import options
 from ..bands import describe
-from ..report import Report, note
+from ..report import Report, show_notes, wrote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,23 +31,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     options.protect_inputs(args, ("out", "mask_out"), ("coefficients",))
-    written = [path for path in (args.out, args.mask_out) if path]
+    written = options.given_paths(args, ("out", "mask_out"))
     for path in written:
         files.check_image_name(path)
     decomposition = files.load(args.coefficients)
     if args.float:
         decomposition = decomposition.to_float()
-    settings, pixels = decomposition.settings, waverec2(decomposition)
+    settings = decomposition.settings
+    pixels = waverec2(decomposition)
     alpha = decomposition.mask if args.alpha else None
     notes = files.write_image(args.out, pixels, settings.bit_depth, settings.signed, alpha=alpha)
     if args.mask_out:
         notes += files.write_shape(args.mask_out, decomposition.labels)
-    for message in notes:
-        note(f"note: {message}")
-    height, width, channels = (*pixels.shape, 1)[:3]
+    show_notes(notes)
+    height, width, channels = np.atleast_3d(pixels).shape
     data = {"width": width, "height": height, "channels": channels, "object_pixels": decomposition.count}
     text = f"inverse of {describe(settings)}: {decomposition.count:,} pixels of a {width}x{height} frame"
     return Report(
         data | {"settings": settings.to_dict(), "files": written},
-        f"{text}\nwrote {' and '.join(map(str, written))}",
+        f"{text}\n{wrote(written)}",
     )

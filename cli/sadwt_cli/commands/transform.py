@@ -13,7 +13,7 @@ from sadwt import Settings, files
 
 from .. import adaptive, options
 from ..bands import summary
-from ..report import Report
+from ..report import Report, wrote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,5 +37,5 @@ def run(args: argparse.Namespace) -> Report:
         from ..preview import draw
 
         files.write_image(args.preview, draw(picture.pixels, [decomposition]))
-    written = [path for path in (args.out, args.preview) if path]
-    return Report(data | {"files": written}, f"{text}\nwrote {' and '.join(map(str, written))}")
+    written = options.given_paths(args, ("out", "preview"))
+    return Report(data | {"files": written}, f"{text}\n{wrote(written)}")

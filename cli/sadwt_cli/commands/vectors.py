@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> Report:
     elif args.mask or args.labels or args.threshold:
         raise InputError("--mask, --labels and --threshold apply to a picture, and none was given")
     else:
-        config, frames = options.core_config(args), []
+        config = options.core_config(args)
+        frames = []
     pauses = {key: share for key in ("idle", "stall") if (share := getattr(args, key)) is not None}
     frames += random_frames(config, count, seed, LONGEST_SIDE)
     written = write_vectors(config, frames, args.out, seed=seed, **pauses)
