@@ -35,10 +35,11 @@ def describe(core: Core) -> dict[str, Any]:
         ports[name] = {"direction": direction, "bits": Shape.cast(member.shape).width}
     levels = core.forward + core.inverse
     lines = [_line_memory(level) for level in levels]
-    queues = [
-        _queue(f"{_direction(level)}{level.plan.level}", level.queue.depth, level.beat) for level in levels
-    ]
-    queues += [_queue(f"bridge{k}", bridge.depth, bridge.beat) for k, bridge in enumerate(core.bridges, 1)]
+    queues = []
+    for level in levels:
+        queues.append(_queue(f"{_direction(level)}{level.plan.level}", level.queue.depth, level.beat))
+    for number, bridge in enumerate(core.bridges, 1):
+        queues.append(_queue(f"bridge{number}", bridge.depth, bridge.beat))
     return {
         "format_version": MANIFEST_VERSION,
         "generator": f"sadwt {version('sadwt')}",
@@ -49,7 +50,8 @@ def describe(core: Core) -> dict[str, Any]:
         "ports": ports,
         "streams": {name: port.to_dict() for name, port in core.streams.items()},
         "latency": {
-            "lines": sum(level.lines << level.plan.level - 1 for level in levels),
+            # A line of level k takes as long as 2 ** (k - 1) lines of video.
+            "lines": sum(level.lines * 2 ** (level.plan.level - 1) for level in levels),
             "clocks": core.latency,
             "levels": [{**_which(level), "lines": level.lines, "clocks": level.latency} for level in levels],
         },
@@ -74,7 +76,8 @@ def _which(level: Level) -> dict[str, Any]:
 
 
 def _line_memory(level: Level) -> dict[str, Any]:
-    words, columns = [word.bits for word in level.columns.words], level.fmt.beats * level.fmt.lanes
+    words = [word.bits for word in level.columns.words]
+    columns = level.fmt.beats * level.fmt.lanes
     return {
         **_which(level),
         "columns": columns,
