@@ -1,4 +1,15 @@
-"""The generator of streaming SA-DWT cores."""
+"""The generator of streaming SA-DWT cores.
+
+::
+
+    config     `CoreConfig`: everything that decides a core
+    core       `Core`: the blocks of one core, joined
+    ports/     how video and coefficients enter and leave on AXI4-Stream
+    datapath/  the transform: lifting steps, the two passes of a level, and what joins the levels
+    streams/   what a beat holds, and the registers and queues that carry beats
+    export/    from a `Core` to Verilog and a manifest
+    keywords   the words that Verilog reserves
+"""
 
 from .config import CoreConfig
 from .core import Core

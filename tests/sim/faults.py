@@ -19,9 +19,9 @@ from sadwt_hdl.datapath.memory import LineMemory
 from sadwt_hdl.datapath.sequencer import Sequencer
 from sadwt_hdl.datapath.steps import LiftingStep, Scale
 from sadwt_hdl.ports import packer
-from sadwt_hdl.ports.axis import Transmitter
 from sadwt_hdl.ports.frames import FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
+from sadwt_hdl.ports.transmitter import Transmitter
 from sadwt_hdl.streams.pipeline import Delay
 from sadwt_hdl.streams.queue import Queue
 from sadwt_hdl.streams.registers import Fork, Skid

@@ -1,108 +1,60 @@
 """A rounded sum of constant multiples, as a tree with one adder a stage."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from amaranth import Cat, Const, Module, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from sadwt.spec.digits import recode
 from sadwt.spec.fixedpoint import Rounder, Word
 
 from ..streams.beats import shape_of
-from ..streams.pipeline import Delay, register
+from ..streams.pipeline import register
+from ..streams.signals import fields_of, wire
+from .tree import Node, Offset, Operand, Product, Sum, plan_tree
 
 # The unsigned slice of an operand that fits a signed 18-bit hard multiplier.
 _DSP_BITS = 17
 
 
-@dataclass(frozen=True, eq=False)
-class _Node:
-    """A value of the tree, ready at `time`: `weights` times the operands, plus `constant`.
-
-    It is an operand or a constant, the sum of two `parts`, or one part times `factor` on a multiplier.
-    """
-
-    weights: tuple[int, ...]
-    constant: int = 0
-    time: int = 0
-    parts: tuple["_Term", ...] = ()
-    factor: int = 1
-
-
-class _Term(NamedTuple):
-    """`sign * node << shift`. The `anchor` keeps its sign through the tree, so that the total is positive."""
-
-    node: _Node
-    shift: int = 0
-    sign: int = 1
-    anchor: bool = False
-
-
-def _add(a: _Term, b: _Term, time: int) -> _Term:
-    a, b = sorted((a, b), key=lambda term: term.shift)
-    # Bits below the other term need no adder, provided that they are not the ones subtracted.
-    sign, shift = (b if b.anchor else a).sign, a.shift
-    a, b = (term._replace(shift=term.shift - shift, sign=term.sign * sign) for term in (a, b))
-    pairs = zip((*a.node.weights, a.node.constant), (*b.node.weights, b.node.constant), strict=True)
-    *weights, constant = (a.sign * x + (b.sign * y << b.shift) for x, y in pairs)
-    return _Term(_Node(tuple(weights), constant, time, (a, b)), shift, sign, a.anchor or b.anchor)
-
-
-def _multiples(operand: _Node, factor: int, dsp: bool) -> list[_Term]:
-    """Terms that add up to `factor * operand`."""
-    common, digits = recode(factor)
-    if dsp and len(digits) > 1:
-        zeros = digits[0].shift
-        odd = abs(factor) >> zeros
-        weights = tuple(weight * odd for weight in operand.weights)
-        return [_Term(_Node(weights, 0, 2, (_Term(operand),), odd), zeros, 1 if factor > 0 else -1)]
-    shared = _Term(operand)
-    if common != 1:
-        sign = 1 if (common - 1).bit_count() == 1 else -1
-        shared = _add(_Term(operand, 0, sign), _Term(operand, (common - sign).bit_length() - 1, 1, True), 1)
-    return [_Term(shared.node if digit.shared else operand, digit.shift, digit.sign) for digit in digits]
-
-
-def _tree(factors: Sequence[int], offset: int, dsp: bool) -> _Term:
-    """Add neighbouring terms as soon as they are ready. The first factor is positive."""
-    terms: list[_Term] = []
-    for index, factor in enumerate(factors):
-        operand = _Node(tuple(int(index == other) for other in range(len(factors))))
-        terms += reversed(_multiples(operand, factor, dsp))
-    anchor = terms.pop(next(index for index, term in enumerate(terms) if term.sign > 0))._replace(anchor=True)
-    if offset:
-        zeros = (offset & -offset).bit_length() - 1
-        constant = _Term(_Node((0,) * len(factors), offset >> zeros), zeros)
-        if offset < 1 << anchor.shift:  # it fits in the anchor's empty low bits, with no adder
-            anchor = _add(constant, anchor, anchor.node.time)
-        else:
-            terms.append(constant)
-    terms.append(anchor)
-    time = 0
-    while len(terms) > 1:
-        ready = sorted((term for term in terms if term.node.time <= time), key=lambda term: term.shift)
-        terms = [term for term in terms if term.node.time > time] + ready[len(ready) & ~1 :]
-        time += 1
-        terms += [_add(a, b, time) for a, b in zip(ready[::2], ready[1::2], strict=False)]
-    return terms[0]
-
-
 class WeightedSum(wiring.Component):
-    """`rounder(sum(factor * operand))`, after `latency` clocks.
+    """Multiplies each operand by a constant, adds the products, and rounds the sum.
+
+    Each register is named after the sum that it holds and its time: `centre_x4_minus_pair_t1` is 4 times the
+    operand `centre` less the operand `pair`, one clock after the input.
 
     Parameters
     ----------
     terms
         Each operand's word, taken as an integer, and its factor. The first factor is positive.
+    rounder
+        How the sum is rounded.
     result
         A word that the plan proves to hold the result.
+    names
+        What each operand is called.
     offset
         What is added before the shift, where it is not the rounder's own.
     dsp
         Leave each factor of more than one signed digit to a hard multiplier.
+
+    Ports
+    -----
+    operand : in, a field for each term, as wide as its word
+        The operands.
+    result : out, as wide as `result`
+        The rounded sum.
+
+    Attributes
+    ----------
+    operands
+        The fields of `operand`, in order.
+
+    Timing
+    ------
+    It takes new operands in every clock. The latency is one clock for each level of adders, and two for a
+    hard multiplier.
     """
 
     def __init__(
@@ -111,88 +63,132 @@ class WeightedSum(wiring.Component):
         rounder: Rounder,
         result: Word,
         *,
+        names: Sequence[str] | None = None,
         offset: int | None = None,
         dsp: bool = False,
     ):
-        self._words, self._rounder = [word for word, _ in terms], rounder
-        # Adding a half and then clearing the lowest bit of a tie is the same as rounding it to even.
-        offset = rounder.offset + rounder.ties_to_even if offset is None else offset
-        self._root = _tree([factor for _, factor in terms], offset, dsp)
+        if names is None:
+            names = [f"term{index}" for index in range(len(terms))]
+        if offset is None:
+            # To round half to even, round half up and then clear the lowest bit of a tie.
+            offset = rounder.offset + rounder.ties_to_even
+        self._words = {name: word for name, (word, _) in zip(names, terms, strict=True)}
+        self._rounder = rounder
+        self._root = plan_tree([factor for _, factor in terms], offset, dsp)
         self.latency = self._root.node.time
-        ports = {f"operand{index}": In(shape_of(word)) for index, word in enumerate(self._words)}
-        super().__init__({**ports, "result": Out(shape_of(result))})
-        self.operands = [getattr(self, name) for name in ports]
-
-    def _word(self, node: _Node) -> Word:
-        ends = [
-            sorted((k * word.low, k * word.high)) for k, word in zip(node.weights, self._words, strict=True)
-        ]
-        return Word(*(node.constant + sum(end[side] for end in ends) for side in (0, 1)))
+        layout = data.StructLayout({name: shape_of(word) for name, word in self._words.items()})
+        super().__init__({"operand": In(layout), "result": Out(shape_of(result))})
+        self.operands = fields_of(self.operand)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        built: dict[_Node, Delay] = {}
-
-        def at(node: _Node, time: int) -> Value:
-            if not any(node.weights):
-                return Const(node.constant)
-            if node not in built:
-                name = f"sum{len(built)}" if node.parts else f"operand{node.weights.index(1)}"
-                built[node] = Delay(m, Const(0), name)  # reserves the name while the parts are built
-                built[node] = Delay(m, build(node, name), name, start=node.time)
-            return built[node][time]
-
-        def build(node: _Node, name: str) -> Value:
-            if not node.parts:
-                return self.operands[node.weights.index(1)]
-            word = self._word(node)
-            if len(node.parts) == 1:
-                return register(
-                    m, _fit(_product(m, at(node.parts[0].node, 0), node.factor, name), word), name
-                )
-            low, high = node.parts
-            if node.time == high.node.time:
-                return _fit(Cat(Const(low.node.constant, high.shift), at(high.node, node.time)), word)
-            a, b = at(low.node, node.time - 1), at(high.node, node.time - 1)
-            return register(m, _fit(_join(a, b, high.shift, low.sign, high.sign), word), name)
-
-        total = at(self._root.node, self.latency).shift_left(self._root.shift)
+        tree = _TreeBuilder(m, self._words, self.operands)
+        total = tree.value(self._root.node, self.latency).shift_left(self._root.shift)
         shift = self._rounder.shift
         rounded = total.shift_right(shift)
         m.d.comb += self.result.eq(rounded)
         if self._rounder.ties_to_even:
-            m.d.comb += self.result[0].eq(rounded[:1] & total[:shift].any())
+            # A half has been added, so the sum was a tie exactly if all the dropped bits are now 0.
+            tie = wire(m, ~total[:shift].any(), "tie")
+            m.d.comb += self.result[0].eq(rounded[:1] & ~tie)
         return m
 
 
+class _TreeBuilder:
+    """Builds each node of a tree when it is first asked for, and the registers that delay it."""
+
+    def __init__(self, m: Module, words: dict[str, Word], operands: list[Value]):
+        self._m = m
+        self._words = words
+        self._operands = operands
+        self._built: dict[str, Value] = {}
+
+    def value(self, node: Node, time: int) -> Value:
+        """A node's value at `time`, which is no earlier than the node's own."""
+        if isinstance(node, Offset):
+            return Const(node.constant)
+        if isinstance(node, Operand) and time == 0:
+            return self._operands[node.index]
+        name = f"{self._formula(node)}_t{time}"
+        if name not in self._built:
+            if time > node.time:
+                self._built[name] = register(self._m, self.value(node, time - 1), name)
+            else:
+                self._built[name] = self._build(node, name)
+        return self._built[name]
+
+    def _build(self, node: Node, name: str) -> Value:
+        word = self._word(node)
+        if isinstance(node, Product):
+            return register(self._m, _fit(self._product(node), word), name)
+        assert isinstance(node, Sum)
+        low = node.low
+        high = node.high
+        if node.time == high.node.time:  # the offset, in the zeros below the other term
+            joined = Cat(Const(low.node.constant, high.shift), self.value(high.node, node.time))
+            return wire(self._m, _fit(joined, word), name)
+        a = self.value(low.node, node.time - 1)
+        b = self.value(high.node, node.time - 1)
+        return register(self._m, _fit(_shift_and_add(a, b, high.shift, low.sign, high.sign), word), name)
+
+    def _product(self, node: Product) -> Value:
+        """The product at time 1, with a register straight behind each hard multiplier."""
+        operand = self._operands[node.operand.index]
+
+        def multiply(part: Value, which: str) -> Signal:
+            product = part * node.factor
+            name = f"{self._formula(node)}_{which}_t1"
+            # Without `keep`, Yosys's iCE40 DSP packer loses one of two products that meet in an adder.
+            held = Signal(product.shape(), name=name, reset_less=True, attrs={"keep": 1})
+            self._m.d.sync += held.eq(product)
+            return held
+
+        if len(operand) <= _DSP_BITS + operand.shape().signed:
+            return multiply(operand, "product")
+        low = multiply(operand[:_DSP_BITS], "low_product")
+        high = multiply(operand.shift_right(_DSP_BITS), "high_product")
+        return _shift_and_add(low, high, _DSP_BITS, 1, 1)
+
+    def _word(self, node: Node) -> Word:
+        """The range of a node, with each operand anywhere in its word."""
+        low = node.constant
+        high = node.constant
+        for weight, word in zip(node.weights, self._words.values(), strict=True):
+            low += min(weight * word.low, weight * word.high)
+            high += max(weight * word.low, weight * word.high)
+        return Word(low, high)
+
+    def _formula(self, node: Node) -> str:
+        """What a node holds, as a name such as `centre_x4_minus_pair_x3_plus_2`."""
+        parts = []
+        for name, weight in zip(self._words, node.weights, strict=True):
+            if weight:
+                parts += ["plus" if weight > 0 else "minus", name]
+            if abs(weight) > 1:
+                parts.append(f"x{abs(weight)}")
+        if node.constant:
+            parts += ["plus" if node.constant > 0 else "minus", str(abs(node.constant))]
+        return "_".join(parts).removeprefix("plus_")
+
+
 def _fit(value: Value, word: Word) -> Value:
-    """The low bits of `value`, which is known to lie within `word`, as exactly that word."""
+    """`value`, which is known to lie within `word`, cut or extended to exactly that word's shape."""
     missing = word.bits - len(value)
     if missing > 0:
-        value = Cat(value, (value[-1] if value.shape().signed else Const(0, 1)).replicate(missing))
+        fill = value[-1] if value.shape().signed else Const(0, 1)
+        value = Cat(value, fill.replicate(missing))
     return value[: word.bits].as_signed() if word.signed else value[: word.bits]
 
 
-def _join(a: Value, b: Value, shift: int, sign_a: int, sign_b: int) -> Value:
+def _shift_and_add(a: Value, b: Value, shift: int, sign_a: int, sign_b: int) -> Value:
     """`sign_a * a + sign_b * (b << shift)`, where at most one sign is negative."""
     if sign_a < 0:
         return (b.shift_left(shift) - a).as_signed()
-    upper = a.shift_right(shift) if shift < len(a) or a.shape().signed else Const(0, 1)
-    upper = upper + b if sign_b > 0 else upper - b
-    joined = Cat(_fit(a, Word.of_bits(shift, False)), upper) if shift else upper
+    # The low `shift` bits of `a` meet only zeros, so they pass by the adder.
+    has_upper_bits = shift < len(a) or a.shape().signed
+    upper_a = a.shift_right(shift) if has_upper_bits else Const(0, 1)
+    upper = upper_a + b if sign_b > 0 else upper_a - b
+    if shift == 0:
+        return upper
+    joined = Cat(_fit(a, Word.of_bits(shift, False)), upper)
     return joined.as_signed() if upper.shape().signed else joined
-
-
-def _product(m: Module, operand: Value, factor: int, name: str) -> Value:
-    """`factor * operand` a clock later, with a register straight behind each hard multiplier."""
-
-    def multiply(part: Value, suffix: str) -> Signal:
-        # Without `keep`, Yosys's iCE40 DSP packer loses one of two products that meet in an adder.
-        product = Signal((part * factor).shape(), name=name + suffix, reset_less=True, attrs={"keep": 1})
-        m.d.sync += product.eq(part * factor)
-        return product
-
-    if len(operand) <= _DSP_BITS + operand.shape().signed:
-        return multiply(operand, "_product")
-    low = multiply(operand[:_DSP_BITS], "_product_low")
-    return _join(low, multiply(operand.shift_right(_DSP_BITS), "_product_high"), _DSP_BITS, 1, 1)

@@ -19,16 +19,50 @@ from .sequencer import Sequencer
 
 # The deepest queue that synthesis tools keep in LUT RAM.
 _LUT_RAM_DEPTH = 32
+_PASSES = {"columns": ColumnPass, "rows": RowPass}
 
 
 class Level(wiring.Component):
-    """A sequencer, a pipeline that never stalls, and a queue with room for all that is in the pipeline.
+    """One level of the transform: a sequencer, a pipeline that never stalls, and a queue.
 
-    A forward level takes samples and gives its in-place array on `o[0]`. With `feeds_deeper`, `o[1]` has
-    those of the same beats that hold an LL sample. An inverse level takes the in-place array and gives
-    samples, which it clamps to `pixel` if that is given.
+    The pipeline has the column pass, the row pass and any rounding. The sequencer admits a beat only when the
+    queue has room for its result. A forward level turns samples into their in-place array of coefficients,
+    and an inverse level does the opposite.
 
-    A beat of row r leaves `latency` clocks after the same beat of row r + `lines` came in.
+    Parameters
+    ----------
+    fmt
+        The level's format.
+    plan
+        The model's plan of the level, which gives its direction, its arithmetic and every word.
+    feeds_deeper
+        A forward level that has a deeper one behind it.
+    pixel
+        For the last inverse level: the range to which it clamps.
+    dsp
+        Use hard multipliers.
+
+    Ports
+    -----
+    i : in, stream of beats of `plan.source`
+        Whole frames.
+    o : out, one stream of `beat`, or two with `feeds_deeper`
+        Output 0 has the results. Output 1, if there is one, has those of the same beats that hold an LL
+        sample.
+
+    Attributes
+    ----------
+    word, beat
+        The word of a result, and the layout of a beat of results.
+    lines
+        The lines that the level holds back: one for each lifting step.
+    columns, queue
+        The blocks that hold its memory.
+
+    Timing
+    ------
+    A beat of row r leaves `latency` clocks after the same beat of row r + N came in, for N lifting steps.
+    After a frame's last line the level takes no input for N line times.
     """
 
     def __init__(
@@ -40,39 +74,51 @@ class Level(wiring.Component):
         pixel: Word | None = None,
         dsp: bool = False,
     ):
-        self.fmt, self.plan, self.word = fmt, plan, pixel or plan.result
-        first, second = plan.passes
-        self.inverse, self.lines = first.arithmetic.inverse, len(first.steps)
+        self.fmt = fmt
+        self.plan = plan
+        self.word = pixel or plan.result
+        self.inverse = plan.passes[0].arithmetic.inverse
+        self.lines = len(plan.passes[0].steps)
+
         self._sequencer = Sequencer(fmt, plan.source, self.lines)
-        flags = self._sequencer.flags
-        stages = {
-            part.axis: (ColumnPass if part.axis == "columns" else RowPass)(fmt, part, flags, dsp=dsp)
-            for part in plan.passes
-        }
-        self.columns = stages["columns"]
-        if not self.inverse and plan.rounder.shift:
-            stages = {
-                "round": Rounding(fmt, flags, plan.rounder, plan.source, first.source, first.source),
-                **stages,
-            }
-        elif self.inverse and (plan.rounder.shift or pixel):
-            stages["round"] = Rounding(fmt, flags, plan.rounder, second.result, plan.result, self.word)
-        self._stages = stages
-        clocks = sum(stage.latency for stage in stages.values())
-        self.beat = beat = fmt.beat(
-            self.word, **({} if self.inverse else PLACE), **(LOW_ENDS if feeds_deeper else {})
-        )
-        self.queue = Queue.behind(beat, clocks, overshoot=Sequencer.overshoot)
-        self._fork = Fork(beat, 1 + feeds_deeper)
-        # A deep queue lands in block RAM, whose output is too late to steer the branches.
-        self._retime = [Fork(beat)] if feeds_deeper and self.queue.depth > _LUT_RAM_DEPTH else []
-        self.latency = Sequencer.latency + clocks + Queue.latency + Fork.latency * (1 + len(self._retime))
+        self._stages = self._pipeline(clamps=pixel is not None, dsp=dsp)
+        self.columns = self._stages["columns"]
+        clocks = sum(stage.latency for stage in self._stages.values())
+
+        flags = {} if self.inverse else dict(PLACE)
+        if feeds_deeper:
+            flags |= LOW_ENDS
+        self.beat = fmt.beat(self.word, **flags)
+        self.queue = Queue.behind(self.beat, clocks, overshoot=Sequencer.overshoot)
+        branches = 2 if feeds_deeper else 1
+        self._fork = Fork(self.beat, branches)
+        self.latency = Sequencer.latency + clocks + Queue.latency + Fork.latency
+        # A deep queue lands in block RAM, whose output comes too late in the clock to pick the branches.
+        self._retime = None
+        if feeds_deeper and self.queue.depth > _LUT_RAM_DEPTH:
+            self._retime = Fork(self.beat)
+            self.latency += Fork.latency
         super().__init__(
             {
                 "i": In(stream.Signature(fmt.beat(plan.source))),
-                "o": Out(stream.Signature(beat)).array(1 + feeds_deeper),
+                "o": Out(stream.Signature(self.beat)).array(branches),
             }
         )
+
+    def _pipeline(self, clamps: bool, dsp: bool) -> dict[str, Any]:
+        """The stages by name, in order. A forward level rounds its input, an inverse one its output."""
+        fmt = self.fmt
+        plan = self.plan
+        flags = self._sequencer.flags
+        first, second = plan.passes
+        stages: dict[str, Any] = {}
+        if not self.inverse and plan.rounder.shift:
+            stages["round"] = Rounding(fmt, flags, plan.rounder, plan.source, first.source, first.source)
+        for part in plan.passes:
+            stages[part.axis] = _PASSES[part.axis](fmt, part, flags, dsp=dsp)
+        if self.inverse and (plan.rounder.shift or clamps):
+            stages["round"] = Rounding(fmt, flags, plan.rounder, second.result, plan.result, self.word)
+        return stages
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -83,19 +129,20 @@ class Level(wiring.Component):
             m.submodules[name] = stage
             wiring.connect(m, source, stage.i)
             source = stage.o
-        m.submodules.queue, m.submodules.branches = queue, fork = self.queue, self._fork
-        m.d.comb += [
-            sequencer.room.eq(queue.room),
-            queue.claim.eq(sequencer.claim),
-            queue.i.valid.eq(source.valid),
-            queue.i.payload.samples.eq(source.payload.samples),
-            *copy_side(queue.i.payload.side, source.payload.side),
-        ]
+
+        m.submodules.queue = queue = self.queue
+        m.d.comb += sequencer.room.eq(queue.room)
+        m.d.comb += queue.claim.eq(sequencer.claim)
+        m.d.comb += queue.i.valid.eq(source.valid)
+        m.d.comb += queue.i.payload.samples.eq(source.payload.samples)
+        m.d.comb += copy_side(queue.i.payload.side, source.payload.side)
         source = queue.o
-        for retime in self._retime:
-            m.submodules.retime = retime
-            wiring.connect(m, source, retime.i)
-            source = retime.o[0]
+        if self._retime is not None:
+            m.submodules.retime = self._retime
+            wiring.connect(m, source, self._retime.i)
+            source = self._retime.o[0]
+
+        m.submodules.branches = fork = self._fork
         wiring.connect(m, source, fork.i)
         if len(self.o) > 1:
             m.d.comb += fork.wanted[1].eq(source.payload.side.low)

@@ -12,61 +12,109 @@ from ..streams.beats import PLACE, Format, copy_side
 from ..streams.pipeline import Delay, register
 from ..streams.queue import Queue
 from ..streams.registers import Fork
+from ..streams.signals import wire
 from .level import Level
 from .lowband import Merge
 
+# One clock to compare a sample with the threshold, and one to zero it.
+_THRESHOLD_CLOCKS = 2
+
 
 def inverse_format(fmt: Format) -> Format:
-    """A level's format behind its `Bridge`: the threshold is spent, and only its own phase is left."""
+    """A level's format behind its `Bridge`, which needs neither the threshold nor the deeper phases."""
     return replace(fmt, threshold_bits=0, phase_bits=min(2, fmt.phase_bits))
 
 
 def bridge_depths(forward: Sequence[Level], inverse: Sequence[Level]) -> list[int]:
     """The beats that each level's bridge must hold, finest first.
 
-    A level's details wait while its LL goes through the deeper levels and back. The next level, of N lines
-    each way, returns an LL row 2N rows late, plus its own wait; each of its rows is two of this level's.
-    That and one more row rule out deadlock. To keep the rate there is also room for the deeper pipelines'
-    clocks, and for the fewer than 2N rows that a deeper level drains at a frame's end.
+    A level's details wait in its bridge while its LL band goes through all the deeper levels and back. The
+    depths are worked out from the last level, which waits for nothing, up to the first.
     """
     depths: list[int] = []
-    wait = clocks = 0
+    late_rows = 0  # how many of this level's rows pass before its LL band is back
+    clocks = 0  # the clocks that the LL band spends in the deeper pipelines and bridges
     for there, back in zip(reversed(forward), reversed(inverse), strict=True):
-        rows = wait + (wait > 0) + (2 * there.lines if there.plan.level > 1 else 0)
+        # With room for the late rows and one more, the core cannot deadlock.
+        rows = late_rows + 1 if late_rows else 0
+        # The rest keeps up the rate. A level below the first needs room for the rows that it drains at a
+        # frame's end, which are fewer than 2 N for N lifting steps.
+        if there.plan.level > 1:
+            rows += 2 * there.lines
+        rows = min(rows, 2 * there.fmt.height)
         clocks += 2 * Bridge.latency
-        depths.insert(0, min(rows, 2 * there.fmt.height) * there.fmt.beats + clocks)
-        wait = 2 * (there.lines + back.lines + wait)
+        depths.insert(0, rows * there.fmt.beats + clocks)
+
+        # The level above also waits for this level's lines, each of which lasts as long as two of its own.
+        late_rows = 2 * (there.lines + late_rows + back.lines)
         clocks += there.latency + Merge.latency + back.latency
     return depths
 
 
 class Bridge(wiring.Component):
-    """Zeroes a forward `level`'s details that are smaller than `side.threshold`. Holds `depth` beats."""
+    """Zeroes a forward level's small details, and holds its coefficients until the inverse level needs them.
 
-    _THRESHOLD = 2
-    latency = _THRESHOLD + Queue.latency + Fork.latency
+    A detail is small if its magnitude is less than the frame's `side.threshold`. LL samples are never zeroed.
+
+    Parameters
+    ----------
+    level
+        The forward level.
+    depth
+        The beats that it can hold.
+
+    Ports
+    -----
+    i : in, stream of the beats of `level`
+        The level's in-place array.
+    o : out, stream of `beat`
+        The same, with small details zeroed.
+
+    Timing
+    ------
+    The latency is 5 clocks: 2 for the threshold, 2 for the queue and 1 for the output register. For example,
+    with one lane and `o.ready` high::
+
+        clock              0   1   2   3   4   5   6   7   8
+        i_valid            1   1   1   0   0   0   0   0   0
+        i_samples0         3  -3  -4   -   -   -   -   -   -
+        i_side_low         1   0   0   -   -   -   -   -   -
+        i_side_threshold   4   4   4   -   -   -   -   -   -
+        o_valid            0   0   0   0   0   1   1   1   0
+        o_samples0         -   -   -   -   -   3   0  -4   -
+    """
+
+    latency = _THRESHOLD_CLOCKS + Queue.latency + Fork.latency
 
     def __init__(self, level: Level, depth: int):
-        self._level, self.depth = level, depth
+        self._level = level
+        self.depth = depth
         self.beat = inverse_format(level.fmt).beat(level.word, **PLACE)
         super().__init__({"i": In(stream.Signature(level.beat)), "o": Out(stream.Signature(self.beat))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        fmt, beat = self._level.fmt, self.i.payload
+        fmt = self._level.fmt
+        beat = self.i.payload
         m.submodules.queue = queue = Queue(self.beat, self.depth)
-        m.submodules.register = output = Fork(self.beat)
-        taken = self.i.valid & self.i.ready
-        m.d.comb += [self.i.ready.eq(queue.room), queue.claim.eq(taken)]
-        m.d.comb += queue.i.valid.eq(Delay(m, taken, "valid", reset=True)[self._THRESHOLD])
-        side, samples = Delay(m, beat.side, "side"), register(m, beat.samples, "samples")
-        m.d.comb += copy_side(queue.i.payload.side, side[self._THRESHOLD])
-        least = beat.side.threshold.shift_left(self._level.word.frac_bits)
+        m.submodules.output_register = output = Fork(self.beat)
+
+        taken = wire(m, self.i.valid & self.i.ready, "taken")
+        m.d.comb += self.i.ready.eq(queue.room)
+        m.d.comb += queue.claim.eq(taken)
+        m.d.comb += queue.i.valid.eq(Delay(m, taken, "valid", reset=True)[_THRESHOLD_CLOCKS])
+        side = Delay(m, beat.side, "side")
+        samples = Delay(m, beat.samples, "samples")
+        m.d.comb += copy_side(queue.i.payload.side, side[_THRESHOLD_CLOCKS])
+
+        # A sample is small if -limit < sample < limit. The two comparisons need no absolute value.
+        limit = wire(m, beat.side.threshold.shift_left(self._level.word.frac_bits), "limit")
         for lane, sample in enumerate(beat.samples):
-            below = register(m, sample < least, f"below{lane}")
-            above = register(m, (sample + least - 1) >= 0, f"above{lane}")
-            kept = Mux(below & above & ~fmt.is_low(side[1], lane), 0, samples[lane])
-            m.d.comb += queue.i.payload.samples[lane].eq(register(m, kept, f"kept{lane}"))
+            below = register(m, sample < limit, f"lane{lane}_below_limit_t1")
+            above = register(m, (sample + limit - 1) >= 0, f"lane{lane}_above_minus_limit_t1")
+            zeroed = below & above & ~fmt.is_low(side[1], lane)
+            kept = register(m, Mux(zeroed, 0, samples[1][lane]), f"lane{lane}_kept_t2")
+            m.d.comb += queue.i.payload.samples[lane].eq(kept)
         wiring.connect(m, queue.o, output.i)
         wiring.connect(m, output.o[0], wiring.flipped(self.o))
         return m

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux
+from amaranth import Cat, Const, Module, Mux
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,69 +11,138 @@ from sadwt.spec.wavelets import EVEN
 
 from ..streams.beats import PLACE, Format, convert, copy_side
 from ..streams.registers import Skid
+from ..streams.signals import wire
 from .level import Level
 
 
 class Decimate(wiring.Component):
-    """Takes a forward `level`'s beats that hold LL samples, and gives those to the `deeper` level."""
+    """Picks the LL samples out of a forward level's beats, and gives them to the next level.
+
+    Parameters
+    ----------
+    level, deeper
+        The forward level, and the next one.
+
+    Ports
+    -----
+    i : in, stream of the beats of `level`
+        Those beats of the in-place array that hold an LL sample.
+    o : out, stream of the input of `deeper`
+        One beat for each of them, with every second lane, or with the only one.
+
+    Timing
+    ------
+    The latency is 0: the block has no register.
+    """
 
     def __init__(self, level: Level, deeper: Level):
-        self._level, self._deeper = level, deeper
+        self._level = level
+        self._deeper = deeper
         super().__init__(
-            {"i": In(stream.Signature(level.beat)), "o": Out(stream.Signature(deeper.i.payload.shape()))}
+            {
+                "i": In(stream.Signature(level.beat)),
+                "o": Out(stream.Signature(deeper.i.payload.shape())),
+            }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        fmt, deeper = self._level.fmt, self._deeper
-        beat, low = self.i.payload, self.o.payload
-        side, shifted = beat.side, ~fmt.has_parity(beat.side, 0, EVEN)
+        fmt = self._level.fmt
+        deeper = self._deeper
+        side = self.i.payload.side
+        low = self.o.payload
+        # If lane 0 is at an odd position, the LL samples are in lanes 1, 3, 5 and so on.
+        starts_odd = ~fmt.has_parity(side, 0, EVEN)
 
         def pick(values: Any, lane: int) -> Any:
-            return values[0] if fmt.lanes == 1 else Mux(shifted, values[2 * lane + 1], values[2 * lane])
+            if fmt.lanes == 1:
+                return values[0]
+            return Mux(starts_odd, values[2 * lane + 1], values[2 * lane])
 
         fields = {"last": side.last_low, "last_row": side.last_low_row}
         if deeper.fmt.lanes > 1:
-            fields["tail"] = (side.tail - shifted)[1 : fmt.lane_index_bits]
+            fields["tail"] = wire(m, side.tail - starts_odd, "tail_less_phase")[1 : fmt.lane_index_bits]
         if deeper.fmt.phase_bits:
             fields["phases"] = side.phases[2:]
+        if fmt.label_bits:
+            fields["labels"] = Cat(pick(side.labels, lane) for lane in range(deeper.fmt.lanes))
+        for lane, sample in enumerate(low.samples):
+            picked = pick(self.i.payload.samples, lane)
+            m.d.comb += sample.eq(convert(picked, self._level.word, deeper.plan.source))
         m.d.comb += copy_side(low.side, side, **fields)
-        for lane in range(deeper.fmt.lanes):
-            m.d.comb += low.samples[lane].eq(
-                convert(pick(beat.samples, lane), self._level.word, deeper.plan.source)
-            )
-            if fmt.label_bits:
-                m.d.comb += low.side.labels[lane].eq(pick(side.labels, lane))
-        m.d.comb += [self.o.valid.eq(self.i.valid), self.i.ready.eq(self.o.ready)]
+        m.d.comb += self.o.valid.eq(self.i.valid)
+        m.d.comb += self.i.ready.eq(self.o.ready)
         return m
 
 
 class Merge(wiring.Component):
-    """Gives an inverse `level` its in-place array: the beats of `i`, with the `deeper` level's samples as LL.
+    """Makes an inverse level's input: its coefficients, with the next level's output at the LL positions.
 
-    Without a deeper level there is no `low`, and the LL samples of `i` are used. A `Skid` keeps the joining
-    of the two handshakes out of the level's sequencer.
+    The result goes through a skid register, so that the level's sequencer does not wait for two streams.
+
+    Parameters
+    ----------
+    fmt, word
+        The format and the word of the coefficients.
+    level
+        The inverse level that it feeds.
+    deeper
+        The next level. The last level has None: there is then no `low`, and the LL samples of `i` are used.
+
+    Ports
+    -----
+    i : in, stream of beats of `word`, with the `PLACE` flags
+        The level's in-place array.
+    low : in, stream of the beats of `deeper`
+        The LL band: one beat for each beat of `i` that has `side.low`.
+    o : out, stream of the input of `level`
+        The in-place array, with the samples of `low` at its LL positions.
+
+    Timing
+    ------
+    The latency is 1 clock. A beat with an LL position waits until `low` is there too. For example, with one
+    lane, labels of 1, and `o.ready` high::
+
+        clock         0  1  2  3  4  5
+        i_valid       0  1  1  1  0  0
+        i_ready       0  0  1  1  -  -
+        i_samples0    -  0  0  8  -  -
+        i_side_low    -  1  1  0  -  -
+        low_valid     0  0  1  0  0  0
+        low_samples0  -  -  7  -  -  -
+        o_valid       0  0  0  1  1  0
+        o_samples0    -  -  -  7  8  -
     """
 
     latency = Skid.latency
 
     def __init__(self, fmt: Format, word: Word, level: Level, deeper: Level | None):
-        self._fmt, self._word, self._level, self._deeper = fmt, word, level, deeper
+        self._fmt = fmt
+        self._word = word
+        self._level = level
+        self._deeper = deeper
         ports = {"i": In(stream.Signature(fmt.beat(word, **PLACE)))}
-        ports |= {"low": In(stream.Signature(deeper.beat))} if deeper else {}
-        super().__init__({**ports, "o": Out(stream.Signature(level.i.payload.shape()))})
+        if deeper:
+            ports["low"] = In(stream.Signature(deeper.beat))
+        ports["o"] = Out(stream.Signature(level.i.payload.shape()))
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        fmt, target, side = self._fmt, self._level.plan.source, self.i.payload.side
+        fmt = self._fmt
+        target = self._level.plan.source
+        side = self.i.payload.side
         m.submodules.skid = skid = Skid(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))
         merged = skid.i
-        complete: Any = 1
+
+        complete = Const(1, 1)  # the beat on `i` has its LL samples, or needs none
         if self._deeper:
-            complete = ~side.low | self.low.valid
+            complete = wire(m, ~side.low | self.low.valid, "complete")
             m.d.comb += self.low.ready.eq(merged.ready & self.i.valid & side.low)
-        m.d.comb += [merged.valid.eq(self.i.valid & complete), self.i.ready.eq(merged.ready & complete)]
+        m.d.comb += merged.valid.eq(self.i.valid & complete)
+        m.d.comb += self.i.ready.eq(merged.ready & complete)
+
         m.d.comb += copy_side(merged.payload.side, side)
         for lane, sample in enumerate(self.i.payload.samples):
             value = convert(sample, self._word, target)

@@ -1,4 +1,4 @@
-"""Rounding."""
+"""Drops fraction bits between two levels, and clamps an inverse core's pixels."""
 
 from typing import Any
 
@@ -10,35 +10,72 @@ from sadwt.spec.fixedpoint import Rounder, Word
 
 from ..streams.beats import Format, pipe
 from ..streams.pipeline import Delay, register
+from ..streams.signals import wire
 from .adders import WeightedSum
 
 
 class Rounding(wiring.Component):
-    """Rounds every sample of a beat to a `rounded` word, then clamps it to `result` if that differs."""
+    """Rounds every sample of a beat to fewer fraction bits, and clamps it if the result's range is smaller.
+
+    Parameters
+    ----------
+    fmt
+        The level's format.
+    flags
+        The further fields of a beat's side.
+    rounder
+        How many bits are dropped, and by which rule.
+    source, rounded, result
+        The words of a sample: as it comes, after the rounding, and after the clamping.
+
+    Ports
+    -----
+    i : in, pipe of beats of `source`
+        The beats.
+    o : out, pipe of beats of `result`
+        The same beats, rounded and clamped.
+
+    Timing
+    ------
+    The latency is one clock if the rounding adds anything, and one more if the block clamps.
+    """
 
     def __init__(
         self, fmt: Format, flags: dict[str, Any], rounder: Rounder, source: Word, rounded: Word, result: Word
     ):
-        self._rounded, self._result = rounded, result
-        self._units = [WeightedSum([(source, 1)], rounder, self._rounded) for _ in range(fmt.lanes)]
-        self._clamps = self._rounded != self._result
-        self.latency = self._units[0].latency + self._clamps
+        self._result = result
+        self._clamps = rounded != result
+        self._units = [
+            WeightedSum([(source, 1)], rounder, rounded, names=["sample"]) for _ in range(fmt.lanes)
+        ]
+        self.latency = self._units[0].latency + int(self._clamps)
         super().__init__(
-            {"i": In(pipe(fmt.beat(source, **flags))), "o": Out(pipe(fmt.beat(self._result, **flags)))}
+            {
+                "i": In(pipe(fmt.beat(source, **flags))),
+                "o": Out(pipe(fmt.beat(result, **flags))),
+            }
         )
 
-    def _clamp(self, value: Value) -> Value:
+    def _clamp(self, m: Module, value: Value, lane: int) -> Value:
+        """`value`, or the nearer end of the result's range, a clock later."""
         word = self._result
-        spare = value.shift_right(word.bits - word.signed)
-        beyond = spare.any() & ~(spare.all() & word.signed)
-        return Mux(beyond, Mux(value < 0, word.low, word.high), value)
+        # A value fits an unsigned word if its bits above the word are all 0. It fits a signed word if those
+        # bits and the word's own sign bit are all equal.
+        if word.signed:
+            top_bits = value.shift_right(word.bits - 1)
+            beyond = top_bits.any() & ~top_bits.all()
+        else:
+            beyond = value.shift_right(word.bits).any()
+        beyond = wire(m, beyond, f"lane{lane}_out_of_range")
+        nearer_end = Mux(value < 0, word.low, word.high)
+        return register(m, Mux(beyond, nearer_end, value), f"lane{lane}_clamped_t{self.latency}")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         for lane, unit in enumerate(self._units):
             m.submodules[f"lane{lane}"] = unit
-            m.d.comb += unit.operands[0].eq(self.i.payload.samples[lane])
-            value = register(m, self._clamp(unit.result), f"clamped{lane}") if self._clamps else unit.result
+            m.d.comb += unit.operand.sample.eq(self.i.payload.samples[lane])
+            value = self._clamp(m, unit.result, lane) if self._clamps else unit.result
             m.d.comb += self.o.payload.samples[lane].eq(value)
         m.d.comb += self.o.valid.eq(Delay(m, self.i.valid, "valid", reset=True)[self.latency])
         m.d.comb += self.o.payload.side.eq(Delay(m, self.i.payload.side, "side")[self.latency])

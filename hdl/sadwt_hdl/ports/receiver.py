@@ -2,28 +2,85 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from sadwt.spec.fixedpoint import Word
 
 from ..streams.beats import PLACE, Format, copy_side, shape_of
+from ..streams.signals import wire
 from .axis import Port
 from .frames import frame_layout
 
+# What the receiver is doing. Each state has a flag of its own, so none needs decoding:
+#
+#   idle     padding
+#    1         0      between frames: beats are dropped until one starts a frame
+#    0         0      in a frame: each beat that arrives is passed on
+#    0         1      after a fault: the rest of the frame is made up, with label 0
+_State = data.StructLayout({"idle": 1, "padding": 1})
+# What the input register holds. With neither flag it is empty.
+_Holds = data.StructLayout(
+    {
+        "beat": 1,  # a beat that can be passed on or dropped
+        "start": 1,  # a frame's first beat, which waits until the frame's size is known
+    }
+)
+
 
 class Receiver(wiring.Component):
-    """Cuts `axis` into the frames that `frame` declares, and gives their beats on `o`.
+    """Cuts an AXI4-Stream into frames of the declared size. Whatever comes in, only whole frames go on.
 
-    The first fault abandons a frame: `error` rises, the rest of it goes out as label 0, and input is
-    dropped up to the next start of frame. `error` falls when a frame of a good size starts. A fault is an
-    end of line or a start of frame out of place, or a sample beyond `word`. A frame of a bad size, and a
-    beat outside any frame, are dropped and raise `error` too.
+    A fault is an end of line or a start of frame out of place, or a sample that is out of range. The first
+    fault abandons a frame: the rest of it goes out with label 0, and input is dropped up to the next start of
+    frame. A frame of a bad size is dropped whole, and so is a beat outside any frame.
 
-    `starts` pulses as a frame's first beat is transferred. That beat waits here until `frame` is valid. With
-    `previews`, the samples at LL positions are not checked. With `lockstep`, nothing moves unless `o.ready`
-    is high, even while `o` is empty: the enables are faster, and `o.ready` must not wait for `o.valid`.
+    Parameters
+    ----------
+    fmt
+        The format of the level that it feeds.
+    port
+        The stream's format.
+    word
+        The range of a sample.
+    previews
+        The samples at LL positions are previews, which the core ignores, so their range is not checked.
+    lockstep
+        Nothing moves unless `o.ready` is high, even while `o` is empty. The registers' enables are then
+        faster, but `o.ready` must not wait for `o.valid`.
+
+    Ports
+    -----
+    axis : in, the signals of `port`
+        The core's input.
+    frame : in, stream of `frame_layout`
+        The size and settings of each frame that starts on `axis`.
+    o : out, stream of beats with the `PLACE` flags
+        Whole frames. A sample outside the shape is 0.
+    starts : out, 1 bit
+        High in the clock that transfers a frame's first beat on `axis`.
+    error : out, 1 bit
+        Rises at a fault and when input is dropped. Falls when a frame of a good size starts.
+
+    Timing
+    ------
+    The latency is 2 clocks: an input register and an output register. A frame's first beat also waits in the
+    input register until `frame` is valid. For example, a frame of 2 by 1 pixels, with `o.ready` high::
+
+        clock         0  1  2  3  4  5  6
+        axis_tvalid   1  1  1  1  0  0  0
+        axis_tready   1  0  0  1  1  1  1
+        axis_tdata    7  8  8  8  -  -  -
+        axis_tuser    3  2  2  2  -  -  -
+        axis_tlast    0  1  1  1  -  -  -
+        starts        1  0  0  0  0  0  0
+        frame_valid   0  0  1  0  0  0  0
+        frame_last_x  -  -  1  -  -  -  -
+        o_valid       0  0  0  0  1  1  0
+        o_samples0    -  -  -  -  7  8  -
+        o_side_last   -  -  -  -  0  1  -
+        error         0  0  0  0  0  0  0
     """
 
     latency = 2
@@ -31,8 +88,11 @@ class Receiver(wiring.Component):
     def __init__(
         self, fmt: Format, port: Port, word: Word, *, previews: bool = False, lockstep: bool = False
     ):
-        self._fmt, self._port, self.word = fmt, port, word
-        self._previews, self._lockstep = previews, lockstep
+        self.word = word
+        self._fmt = fmt
+        self._port = port
+        self._previews = previews
+        self._lockstep = lockstep
         super().__init__(
             {
                 "axis": In(port.signature),
@@ -43,99 +103,134 @@ class Receiver(wiring.Component):
             }
         )
 
-    def _head(self, m: Module) -> data.View:
-        """The input register."""
-        fmt, axis, bits = self._fmt, self.axis, self.word.bits
-        fields = {"samples": data.ArrayLayout(shape_of(self.word), fmt.lanes), "beyond": fmt.lanes, "last": 1}
-        fields |= {"labels": data.ArrayLayout(fmt.label_bits, fmt.lanes)} if fmt.label_bits else {}
-        head = Signal(data.StructLayout(fields), reset_less=True)
-        with m.If(axis.tready):
-            m.d.sync += head.last.eq(axis.tlast)
-            if fmt.label_bits:
-                m.d.sync += head.labels.eq(axis.tuser[1:])
-            for lane in range(fmt.lanes):
-                value = axis.tdata.word_select(lane, self._port.lane_bits)
-                signs = value[bits - 1 :]
-                m.d.sync += [head.samples[lane].eq(value), head.beyond[lane].eq(signs.any() & ~signs.all())]
-        return head
-
-    def _scan(self, m: Module, load: Signal, step: Signal) -> data.View:
-        """The side of the next beat of the declared frame, without its labels."""
-        fmt, frame = self._fmt, self.frame.payload
-        side = Signal(data.StructLayout({"last": 1, "last_row": 1, **fmt.frame_fields}), reset_less=True)
-        declared = frame.last_x[fmt.lane_index_bits :]
-        line, beats_left = (
-            Signal(len(declared), name=name, reset_less=True) for name in ("line", "beats_left")
-        )
-        rows_left = Signal(len(frame.last_y), reset_less=True)
-        one_beat = Signal(reset_less=True)
-        with m.If(load):
-            m.d.sync += [line.eq(declared), one_beat.eq(declared == 0), rows_left.eq(frame.last_y)]
-            m.d.sync += beats_left.eq(declared)
-            ends = {"last": declared == 0, "last_row": frame.last_y == 0}
-            m.d.sync += copy_side(side, frame, **ends, tail=frame.last_x[: fmt.lane_index_bits])
-        with m.Elif(step):
-            m.d.sync += beats_left.eq(Mux(side.last, line, beats_left - 1))
-            m.d.sync += side.last.eq(Mux(side.last, one_beat, beats_left == 1))
-            with m.If(side.last):
-                m.d.sync += [rows_left.eq(rows_left - 1), side.last_row.eq(rows_left == 1)]
-        return side
-
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        fmt, axis, head = self._fmt, self.axis, self._head(m)
-        arrived = Signal()  # the input register holds a beat that can be used or dropped
-        waiting = Signal()  # it holds a frame's first beat, and that frame has not started
-        idle = Signal(init=1)
-        padding = Signal()
-        free = Signal()
-        step = Signal()
-        side = self._scan(m, idle, step)
-        m.d.comb += [
-            free.eq(self.o.ready if self._lockstep else ~self.o.valid | self.o.ready),
-            axis.tready.eq(free & ~waiting),
-            self.starts.eq(axis.tvalid & axis.tready & axis.tuser[0]),
-            step.eq(free & ~idle & (arrived | padding)),
-            self.frame.ready.eq(idle & waiting),
-        ]
+        axis = self.axis
+        state = Signal(_State, init={"idle": 1})
+        holds = Signal(_Holds)
+        # The output register can take a beat in this clock.
+        free = wire(m, self.o.ready if self._lockstep else ~self.o.valid | self.o.ready, "free")
+        # The frame moves on by one beat, received or made up.
+        step = wire(m, free & ~state.idle & (holds.beat | state.padding), "step")
+
+        m.d.comb += axis.tready.eq(free & ~holds.start)
+        m.d.comb += self.starts.eq(axis.tvalid & axis.tready & axis.tuser[0])
+        m.d.comb += self.frame.ready.eq(state.idle & holds.start)
         with m.If(axis.tready):
-            m.d.sync += [arrived.eq(axis.tvalid & ~axis.tuser[0]), waiting.eq(axis.tvalid & axis.tuser[0])]
+            m.d.sync += holds.beat.eq(axis.tvalid & ~axis.tuser[0])
+            m.d.sync += holds.start.eq(axis.tvalid & axis.tuser[0])
+        received = self._input_register(m)
+        expected = self._scan(m, load=state.idle, step=step)
 
-        beat = Signal(self.o.payload.shape())
-        place = fmt.place(m, side, step, side.last_row)
-        m.d.comb += copy_side(beat.side, side, **place)
-        inside = Signal(fmt.lanes)
-        beyond = []
-        for lane in range(fmt.lanes):
-            used = ~padding & fmt.in_line(side, lane)
-            if fmt.label_bits:
-                m.d.comb += beat.side.labels[lane].eq(Mux(used, head.labels[lane], 0))
-                used &= head.labels[lane].any()
-            m.d.comb += inside[lane].eq(used)
-            ignored = fmt.is_low(beat.side, lane) if self._previews else 0
-            beyond.append(head.beyond[lane] & used & (ignored == 0))
-        m.d.comb += beat.samples.eq(head.samples)
-        held = Signal.like(beat, reset_less=True)
-        held_inside = Signal.like(inside, reset_less=True)
-        with m.If(free):
-            m.d.sync += [held.eq(beat), held_inside.eq(inside), self.o.valid.eq(step)]
-        # Zeroing behind the register keeps it off the path of the register's enable.
-        m.d.comb += self.o.payload.side.eq(held.side)
-        for lane, sample in enumerate(self.o.payload.samples):
-            m.d.comb += sample.eq(Mux(held_inside[lane], held.samples[lane], 0))
+        beat, inside = self._next_beat(m, received, expected, step, state.padding)
+        self._output_register(m, beat, inside, free, step)
 
-        fault = Signal()
-        m.d.comb += fault.eq(waiting | (arrived & free & ((head.last != side.last) | Cat(beyond).any())))
-        with m.If(~idle):
-            ends = step & side.last & side.last_row
-            m.d.sync += [
-                idle.eq(ends),
-                padding.eq((padding | fault) & ~ends),
-                self.error.eq(self.error | fault),
-            ]
-        with m.Elif(self.frame.valid & waiting):
-            bad = self.frame.payload.bad
-            m.d.sync += [waiting.eq(0), arrived.eq(1), idle.eq(bad), self.error.eq(bad)]
-        with m.Elif(arrived):
+        wrong_end = wire(m, received.last != expected.last, "wrong_end")
+        out_of_range = wire(m, self._out_of_range(received, beat, inside), "out_of_range")
+        # Inside a frame, a start of frame is a fault too.
+        fault = wire(m, holds.start | (holds.beat & free & (wrong_end | out_of_range)), "fault")
+        frame_ends = wire(m, step & expected.last & expected.last_row, "frame_ends")
+        with m.If(~state.idle):
+            m.d.sync += state.idle.eq(frame_ends)
+            m.d.sync += state.padding.eq((state.padding | fault) & ~frame_ends)
+            m.d.sync += self.error.eq(self.error | fault)
+        with m.Elif(self.frame.valid & holds.start):
+            # The size is known, so the first beat becomes a beat like any other. A bad size drops it.
+            m.d.sync += holds.start.eq(0)
+            m.d.sync += holds.beat.eq(1)
+            m.d.sync += state.idle.eq(self.frame.payload.bad)
+            m.d.sync += self.error.eq(self.frame.payload.bad)
+        with m.Elif(holds.beat):  # outside any frame
             m.d.sync += self.error.eq(1)
         return m
+
+    def _input_register(self, m: Module) -> data.View:
+        """The last beat that `axis` transferred. `too_large` marks the lanes whose value is beyond `word`."""
+        fmt = self._fmt
+        layout = {
+            "samples": data.ArrayLayout(shape_of(self.word), fmt.lanes),
+            "too_large": fmt.lanes,
+            "last": 1,
+            **fmt.label_fields,
+        }
+        received = Signal(data.StructLayout(layout), reset_less=True)
+        with m.If(self.axis.tready):
+            m.d.sync += received.last.eq(self.axis.tlast)
+            if fmt.label_bits:
+                m.d.sync += received.labels.eq(self.axis.tuser[1:])
+            for lane in range(fmt.lanes):
+                value = self.axis.tdata.word_select(lane, self._port.lane_bits)
+                # A value fits if the word's top bit and all the lane's bits above it are equal.
+                top_bits = value[self.word.bits - 1 :]
+                m.d.sync += received.samples[lane].eq(value)
+                m.d.sync += received.too_large[lane].eq(top_bits.any() & ~top_bits.all())
+        return received
+
+    def _scan(self, m: Module, load: Value, step: Value) -> data.View:
+        """Counts through the declared frame. Gives the side that its next beat must have, without labels."""
+        fmt = self._fmt
+        frame = self.frame.payload
+        last_beat = frame.last_x[fmt.lane_index_bits :]
+        last_lane = frame.last_x[: fmt.lane_index_bits]
+
+        expected = Signal(data.StructLayout({"last": 1, "last_row": 1, **fmt.frame_fields}), reset_less=True)
+        beats_less_one = Signal(len(last_beat), reset_less=True)  # of a whole line
+        one_beat_lines = Signal(reset_less=True)
+        beats_left = Signal(len(last_beat), reset_less=True)  # in the line, after the next beat
+        rows_left = Signal(len(frame.last_y), reset_less=True)  # in the frame, after the current row
+        with m.If(load):
+            m.d.sync += beats_less_one.eq(last_beat)
+            m.d.sync += one_beat_lines.eq(last_beat == 0)
+            m.d.sync += beats_left.eq(last_beat)
+            m.d.sync += rows_left.eq(frame.last_y)
+            m.d.sync += copy_side(
+                expected, frame, last=last_beat == 0, last_row=frame.last_y == 0, tail=last_lane
+            )
+        with m.Elif(step):
+            m.d.sync += beats_left.eq(Mux(expected.last, beats_less_one, beats_left - 1))
+            m.d.sync += expected.last.eq(Mux(expected.last, one_beat_lines, beats_left == 1))
+            with m.If(expected.last):
+                m.d.sync += rows_left.eq(rows_left - 1)
+                m.d.sync += expected.last_row.eq(rows_left == 1)
+        return expected
+
+    def _next_beat(
+        self, m: Module, received: data.View, expected: data.View, step: Value, padding: Value
+    ) -> tuple[data.View, Signal]:
+        """The beat for the output register, and which of its lanes lie inside the shape."""
+        fmt = self._fmt
+        beat = Signal(self.o.payload.shape())
+        in_shape = Signal(fmt.lanes)
+        place = fmt.place(m, expected, step, expected.last_row)
+        m.d.comb += beat.samples.eq(received.samples)
+        m.d.comb += copy_side(beat.side, expected, **place)
+        for lane in range(fmt.lanes):
+            in_use = ~padding & fmt.in_line(expected, lane)
+            if fmt.label_bits:
+                m.d.comb += beat.side.labels[lane].eq(Mux(in_use, received.labels[lane], 0))
+                m.d.comb += in_shape[lane].eq(in_use & received.labels[lane].any())
+            else:
+                m.d.comb += in_shape[lane].eq(in_use)
+        return beat, in_shape
+
+    def _out_of_range(self, received: data.View, beat: data.View, inside: Signal) -> Value:
+        """Whether a sample that the core will use is beyond `word`."""
+        faults = []
+        for lane in range(self._fmt.lanes):
+            fault = received.too_large[lane] & inside[lane]
+            if self._previews:
+                fault &= ~self._fmt.is_low(beat.side, lane)
+            faults.append(fault)
+        return Cat(faults).any()
+
+    def _output_register(self, m: Module, beat: data.View, inside: Signal, free: Value, step: Value) -> None:
+        """Drives `o`. Samples outside the shape are zeroed after the register, to keep its input fast."""
+        held = Signal.like(beat, name="held", reset_less=True)
+        held_in_shape = Signal.like(inside, name="held_in_shape", reset_less=True)
+        with m.If(free):
+            m.d.sync += held.eq(beat)
+            m.d.sync += held_in_shape.eq(inside)
+            m.d.sync += self.o.valid.eq(step)
+        m.d.comb += self.o.payload.side.eq(held.side)
+        for lane, sample in enumerate(self.o.payload.samples):
+            m.d.comb += sample.eq(Mux(held_in_shape[lane], held.samples[lane], 0))

@@ -1,28 +1,54 @@
-"""What one clock carries between blocks: a sample for each lane, and the `side` that describes them."""
+"""What one clock carries between blocks.
+
+A *beat* has `samples`, one for each lane, and a `side` that describes them. The fields of a side::
+
+    labels        each lane's label; 0 is outside the shape. Absent from a core without labels.
+    last          the beat ends its line
+    last_row      the beat is in the frame's last line
+    tail          the last lane in use in a line's last beat. Absent with one lane.
+    phases        with run-time phases: the x and y phase of this level, then those of the deeper ones
+    threshold     in a loopback core: the frame's `cfg_threshold`
+
+Some blocks add the fields of `PLACE` or `LOW_ENDS`, or their own.
+"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Const, Module, Shape, Signal, Value
 from amaranth.lib import data, stream
 
 from sadwt.spec.core import CFG_BITS
 from sadwt.spec.fixedpoint import Word
-from sadwt.spec.wavelets import EVEN
+from sadwt.spec.wavelets import EVEN, ODD
 
 from ..config import CoreConfig
 
 # Which sides of a sample have a neighbour in its own segment. In a column, left is above.
 Selection = data.StructLayout({"left": 1, "right": 1})
 
-# Flags that place a beat in its level's lattice: the parity of its first lane and of its row, and whether
-# it holds an LL sample.
-PLACE = {"odd_x": 1, "odd_y": 1, "low": 1}
-# `last` and `last_row`, as the next level sees them.
-LOW_ENDS = {"last_low": 1, "last_low_row": 1}
+# Where a beat lies among its level's even and odd positions, with the frame's phases taken into account.
+PLACE = {
+    "odd_x": 1,  # lane 0 is at an odd position along the row
+    "odd_y": 1,  # the row is an odd one
+    "low": 1,  # some lane is at an LL position: even both ways
+}
+# What `last` and `last_row` are to be for the beat's LL samples, which are the next level's input.
+LOW_ENDS = {
+    "last_low": 1,  # no later beat of the line has an LL sample
+    "last_low_row": 1,  # no later row of the frame has one
+}
+
+
+class Phase(NamedTuple):
+    """Whether a frame's first row and its first column count as odd."""
+
+    y: Value
+    x: Value
 
 
 def shape_of(word: Word) -> Shape:
+    """The shape of a signal that holds a word."""
     return Shape(word.bits, word.signed)
 
 
@@ -36,7 +62,7 @@ def convert(value: Value, source: Word, target: Word) -> Value:
 
 
 def pipe(layout: Any) -> stream.Signature:
-    """A stream inside a level's pipeline, which never stalls."""
+    """A stream with no `ready`, for a pipeline that never stalls."""
     return stream.Signature(layout, always_ready=True)
 
 
@@ -46,18 +72,26 @@ def copy_side(target: data.View, source: data.View, **fields: Any) -> list[Any]:
     return [target[name].eq(values[name]) for name, _ in target.shape() if name in values]
 
 
+def _divide_rounding_up(dividend: int, divisor: int) -> int:
+    return (dividend + divisor - 1) // divisor
+
+
 @dataclass(frozen=True, kw_only=True)
 class Format:
     """The beats of one level.
 
     Attributes
     ----------
+    lanes
+        Samples in a beat.
+    label_bits
+        The width of a label, or 0 for whole frames only.
     width, height
         The level's largest plane, in samples.
     phase
         The level's (y, x) phase, or None where the two lowest bits of `side.phases` hold it.
     phase_bits, threshold_bits
-        The widths of the settings that travel with each frame.
+        The widths of `side.phases` and `side.threshold`, or 0 where there is no such field.
     """
 
     lanes: int = 1
@@ -70,13 +104,13 @@ class Format:
 
     @classmethod
     def of_level(cls, config: CoreConfig, level: int) -> "Format":
-        """A level's format. Its lines are half as long as the last level's, and so are its beats."""
+        """A level's format: half the width, height and lanes of the level before it."""
         halvings = level - 1
         return cls(
             lanes=max(1, config.lanes >> halvings),
             label_bits=config.label_bits,
-            width=-(-config.max_width >> halvings),
-            height=-(-config.max_height >> halvings),
+            width=_divide_rounding_up(config.max_width, 2**halvings),
+            height=_divide_rounding_up(config.max_height, 2**halvings),
             phase=None if config.runtime_phase else config.settings.phases[halvings],
             phase_bits=2 * (config.settings.levels - halvings) if config.runtime_phase else 0,
             threshold_bits=CFG_BITS if config.direction == "loopback" else 0,
@@ -85,37 +119,45 @@ class Format:
     @property
     def beats(self) -> int:
         """The beats of the longest line."""
-        return -(-self.width // self.lanes)
+        return _divide_rounding_up(self.width, self.lanes)
 
     @property
     def lane_index_bits(self) -> int:
+        """The low bits of a column's number that say which lane it is in."""
         return (self.lanes - 1).bit_length()
 
     @property
     def frame_fields(self) -> dict[str, Any]:
-        """What is the same for a whole frame. `tail` is the last lane in use in a line's last beat."""
+        """The widths of those fields of a side that stay the same for a whole frame."""
         widths = {"tail": self.lane_index_bits, "phases": self.phase_bits, "threshold": self.threshold_bits}
         return {name: bits for name, bits in widths.items() if bits}
+
+    @property
+    def label_fields(self) -> dict[str, Any]:
+        """The field `labels`, if there are labels."""
+        return {"labels": data.ArrayLayout(self.label_bits, self.lanes)} if self.label_bits else {}
 
     def beat(self, word: Word, **extra: Any) -> data.StructLayout:
         """A beat of samples of `word`, whose side has the `extra` fields too.
 
-        `last` marks a line's last beat, and `last_row` every beat of a frame's last line. A sample outside
-        the shape, or in a spare lane, is 0 and has label 0.
+        A sample outside the shape, or in a spare lane, is 0 and has label 0.
         """
-        labels = {"labels": data.ArrayLayout(self.label_bits, self.lanes)} if self.label_bits else {}
-        side = data.StructLayout({**labels, "last": 1, "last_row": 1, **self.frame_fields, **extra})
+        side = data.StructLayout(
+            {**self.label_fields, "last": 1, "last_row": 1, **self.frame_fields, **extra}
+        )
         return data.StructLayout({"samples": data.ArrayLayout(shape_of(word), self.lanes), "side": side})
 
-    def phase_of(self, frame: data.View) -> tuple[Value, Value]:
-        """The (y, x) phase of a frame."""
+    def phase_of(self, frame: data.View) -> Phase:
+        """The phase of a frame: constants, or bits of its field `phases`."""
         if self.phase is None:
-            return frame.phases[1], frame.phases[0]
-        return Const(self.phase[0], 1), Const(self.phase[1], 1)
+            return Phase(y=frame.phases[1], x=frame.phases[0])
+        return Phase(y=Const(self.phase[0], 1), x=Const(self.phase[1], 1))
 
     def parities(self, lane: int) -> tuple[int, ...]:
-        """The parities that this lane's samples can have."""
-        return (0, 1) if self.lanes == 1 or self.phase is None else ((self.phase[1] + lane) % 2,)
+        """The parities that this lane's samples can have. With several lanes and a fixed phase, only one."""
+        if self.lanes == 1 or self.phase is None:
+            return (EVEN, ODD)
+        return ((self.phase[1] + lane) % 2,)
 
     def has_parity(self, side: data.View, lane: int, parity: int) -> Value:
         """Whether this lane's sample is at a position of this parity along x."""
@@ -125,27 +167,39 @@ class Format:
 
     def is_low(self, side: data.View, lane: int) -> Value:
         """Whether this lane's sample is at an LL position."""
-        return side.low if self.lanes == 1 else side.low & self.has_parity(side, lane, EVEN)
+        if self.lanes == 1:
+            return side.low
+        return side.low & self.has_parity(side, lane, EVEN)
 
     def in_line(self, side: data.View, lane: int) -> Value:
-        """Whether this lane is in use."""
-        return ~side.last | (side.tail >= lane) if lane else Const(1, 1)
+        """Whether this lane is in use: only a line's last beat can have spare lanes."""
+        if lane == 0:
+            return Const(1, 1)
+        return ~side.last | (side.tail >= lane)
 
     def inside(self, side: data.View, lane: int) -> Value:
         """Whether this lane's sample belongs to the shape."""
         return side.labels[lane].any() if self.label_bits else self.in_line(side, lane)
 
     def place(self, m: Module, side: data.View, step: Value, frame_end: Value) -> dict[str, Value]:
-        """The `PLACE` flags of the current beat of a raster scan that moves on at each `step`."""
-        column, row = Signal(name="column_parity"), Signal(name="row_parity")
+        """The `PLACE` flags of the current beat of a raster scan.
+
+        The scan moves on at each `step`. `side` is the current beat's, and `frame_end` marks the last line.
+        """
+        column_parity = Signal()
+        row_parity = Signal()
         with m.If(step):
-            m.d.sync += column.eq(~column & ~side.last)
+            m.d.sync += column_parity.eq(~column_parity & ~side.last)
             with m.If(side.last):
-                m.d.sync += row.eq(~row & ~frame_end)
-        phase_y, phase_x = self.phase_of(side)
-        odd_x, odd_y = column ^ phase_x if self.lanes == 1 else phase_x, row ^ phase_y
+                m.d.sync += row_parity.eq(~row_parity & ~frame_end)
+        phase = self.phase_of(side)
+        # An even number of lanes puts lane 0 at the same parity in every beat.
+        odd_x = column_parity ^ phase.x if self.lanes == 1 else phase.x
+        odd_y = row_parity ^ phase.y
         return {"odd_x": odd_x, "odd_y": odd_y, "low": ~odd_y & ~self.lacks_low(side, odd_x, side.last)}
 
     def lacks_low(self, side: data.View, odd_x: Value, last: Value) -> Value:
-        """Whether a beat whose first lane has this parity holds one odd sample and nothing else."""
-        return odd_x if self.lanes == 1 else odd_x & last & (side.tail == 0)
+        """Whether a beat holds one sample only, at an odd position. `odd_x` and `last` are the beat's."""
+        if self.lanes == 1:
+            return odd_x
+        return odd_x & last & (side.tail == 0)

@@ -4,19 +4,32 @@ from typing import Any
 
 from amaranth import Module, Signal, Value
 
+from .signals import wire
+
 
 def register(m: Module, value: Any, name: str, *, reset: bool = False) -> Any:
-    """`value`, one clock later. Only what says that a beat exists needs a `reset`."""
+    """`value`, one clock later.
+
+    Only a flag that says that a beat exists, such as `valid`, needs a `reset`. Data does without one, which
+    saves routing and lets a synthesis tool move the register into a RAM or a multiplier.
+    """
     delayed = Signal(value.shape(), name=name, reset_less=not reset)
     m.d.sync += delayed.eq(value)
     return delayed
 
 
 class Delay:
-    """A delay line that grows as it is tapped: `line[t]` is, at time t, the value given at `start`."""
+    """A delay line that grows as it is tapped.
+
+    Times are clocks since a beat entered the block. `value` belongs to the time `start`, and `line[t]` is the
+    same value at time t, in a register named `NAME_t3` for t = 3.
+    """
 
     def __init__(self, m: Module, value: Any, name: str, *, start: int = 0, reset: bool = False):
-        self._m, self._name, self._start, self._reset = m, name, start, reset
+        self._m = m
+        self._name = name
+        self._start = start
+        self._reset = reset
         self._taps = [value]
 
     def __getitem__(self, time: int) -> Any:
@@ -29,20 +42,33 @@ class Delay:
 
 
 class Window:
-    """Holds each beat until the next one of its line arrives, or for one clock if it is the line's last.
+    """Holds each beat until its right-hand neighbour arrives, so that both can be seen at once.
 
-    While `valid`, `held` is a beat and the input is its right-hand neighbour. `keep` holds more values with
-    it.
+    A line's last beat has no such neighbour, and is held for one clock.
+
+    Parameters
+    ----------
+    arrives, beat
+        The `valid` and the `payload` of a pipe.
+
+    Attributes
+    ----------
+    held
+        The beat that arrived last.
+    valid
+        High in the one clock in which `held` is to be used. Unless `held` ends its line, `beat` is then its
+        right-hand neighbour.
     """
 
     latency = 1
 
     def __init__(self, m: Module, arrives: Value, beat: Any):
-        self._m, self._arrives = m, arrives
+        self._m = m
+        self._arrives = arrives
         self.held = self.keep(beat, "held")
         full = Signal(name="held_full")
         m.d.sync += full.eq(arrives | (full & ~self.held.side.last))
-        self.valid = full & (arrives | self.held.side.last)
+        self.valid = wire(m, full & (arrives | self.held.side.last), "held_leaves")
 
     def keep(self, value: Any, name: str) -> Any:
         """`value` as it was when the held beat arrived."""

@@ -1,0 +1,189 @@
+"""Every block documents its parameters, ports and timing, and its timing table is what it really does."""
+
+import gc
+import importlib
+import inspect
+import pkgutil
+import re
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import pytest
+from amaranth import Fragment, Signal, Value
+from amaranth.lib import data, wiring
+from tests.hdl.blocks import simulate
+
+import sadwt_hdl
+from sadwt import Settings
+from sadwt.spec.arithmetic import arithmetic
+from sadwt.spec.fixedpoint import Word
+from sadwt_hdl import Core, CoreConfig
+from sadwt_hdl.datapath.boundary import RowBoundary
+from sadwt_hdl.datapath.columns import ColumnPass
+from sadwt_hdl.datapath.loopback import Bridge
+from sadwt_hdl.datapath.lowband import Merge
+from sadwt_hdl.datapath.memory import LineMemory
+from sadwt_hdl.datapath.rows import RowPass
+from sadwt_hdl.datapath.sequencer import Sequencer
+from sadwt_hdl.datapath.steps import LiftingStep
+from sadwt_hdl.export.comments import Docstring
+from sadwt_hdl.ports.compactor import Compactor
+from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
+from sadwt_hdl.ports.receiver import Receiver
+from sadwt_hdl.streams.beats import Format
+from sadwt_hdl.streams.queue import Queue
+from sadwt_hdl.streams.registers import Fork, Skid
+
+
+def block_classes():
+    modules = pkgutil.walk_packages(sadwt_hdl.__path__, "sadwt_hdl.")
+    return [
+        kind
+        for module in modules
+        for _, kind in inspect.getmembers(importlib.import_module(module.name), inspect.isclass)
+        if issubclass(kind, wiring.Component) and kind.__module__ == module.name
+    ]
+
+
+BLOCKS = block_classes()
+every_block = pytest.mark.parametrize("kind", BLOCKS, ids=lambda kind: kind.__name__)
+SMALL = CoreConfig(settings=Settings(levels=2), max_width=16, max_height=16)
+
+
+@pytest.fixture(scope="module")
+def instances():
+    """The blocks of three cores, which between them have every block and every optional port."""
+    found = {}
+
+    def visit(fragment):
+        found.setdefault(type(fragment.origins[0]), []).append(fragment.origins[0])
+        for inner, _, _ in fragment.subfragments:
+            if type(inner) is Fragment:
+                visit(inner)
+
+    for config in (
+        replace(SMALL, output="packed"),
+        replace(SMALL, direction="loopback", runtime_phase=True),
+        replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=2)),
+    ):
+        visit(Fragment.get(Core(config), None))
+    return found
+
+
+@every_block
+def test_a_block_lists_its_parameters(kind):
+    documented = Docstring(kind).entries("Parameters")
+    assert list(documented) == list(inspect.signature(kind).parameters)
+
+
+@every_block
+def test_a_block_lists_its_ports_with_their_directions(kind, instances):
+    docstring = Docstring(kind)
+    directions = {}
+    for names, direction in re.findall(r"^(\S.*) : (in|out), \S.*\n +\S", docstring.sections["Ports"], re.M):
+        directions |= dict.fromkeys(names.split(", "), direction)
+    met = set()
+    for block in instances[kind]:
+        for name, member in block.signature.members.items():
+            (entry,) = [pattern for pattern in directions if fnmatchcase(name, pattern)]
+            met.add(entry)
+            if not name.endswith("_tready"):  # which runs against its stream
+                assert directions[entry] == ("in" if member.flow == wiring.In else "out"), name
+    assert met == set(directions)
+
+
+@every_block
+def test_a_block_states_its_latency(kind):
+    timing = " ".join(Docstring(kind).sections["Timing"].split())
+    assert "latency" in timing
+    if isinstance(getattr(kind, "latency", None), int):
+        assert re.search(rf"latency\b[^.]* {kind.latency} clock", timing)
+
+
+def examples():
+    """For each timing table: its block, and the inputs that its text says are held at 1."""
+    fmt, pixel = Format.of_level(SMALL, 1), SMALL.settings.pixel
+    flags = Sequencer(fmt, pixel, 2).flags
+    columns, rows = SMALL.plans()[0].passes
+    ops = arithmetic(SMALL.settings)
+    loopback = Core(replace(SMALL, direction="loopback"))
+    finest, deeper = loopback.inverse
+    two_lanes = Core(replace(SMALL, lanes=2)).forward[0]
+    return {
+        Queue: (Queue(4, 2), []),
+        Fork: (Fork(4, 2), []),
+        Skid: (Skid(4), []),
+        LineMemory: (LineMemory(4, 2), []),
+        LiftingStep: (LiftingStep(ops, ops.steps[0], pixel, pixel, Word.of_bits(9, True)), []),
+        RowBoundary: (RowBoundary(fmt, fmt.beat(pixel)), []),
+        RowPass: (RowPass(fmt, rows, flags), ["i_side_labels0"]),
+        ColumnPass: (ColumnPass(fmt, columns, flags), ["i_side_labels0", "i_side_last"]),
+        Sequencer: (Sequencer(fmt, pixel, 2), ["room"]),
+        Merge: (Merge(finest.fmt, loopback.forward[0].word, finest, deeper), ["i_side_labels0", "o_ready"]),
+        Bridge: (Bridge(loopback.forward[0], 8), ["o_ready"]),
+        FrameSampler: (FrameSampler(fmt), []),
+        FrameHalver: (FrameHalver(fmt, Format.of_level(SMALL, 2)), []),
+        Receiver: (Receiver(fmt, loopback.streams["s_axis_video"], pixel), ["o_ready"]),
+        Compactor: (Compactor(two_lanes, 2, keeps_low=True), ["reached", "o_ready"]),
+    }
+
+
+def table_of(kind):
+    """The table's rows by name. A row whose name is in brackets explains, and is no signal."""
+    _, _, table = Docstring(kind).sections.get("Timing", "").partition("::\n\n")
+    rows = [line.split() for line in table.splitlines() if not line.strip().startswith("(")]
+    return {name: cells for name, *cells in rows}
+
+
+def signals_of(block):
+    """Each field of each port by its name in the Verilog, and whether it is an input."""
+    found = {}
+
+    def add(name, value, is_input):
+        if not isinstance(value, data.View):
+            found[name] = (value, is_input)
+            return
+        for key, _ in value.shape():
+            add(f"{name}{key}" if isinstance(key, int) else f"{name}_{key}", value[key], is_input)
+
+    for path, member, port in block.signature.flatten(block):
+        if isinstance(Value.cast(port), Signal):
+            name = re.sub(r"_(\d)", r"\1", "_".join(map(str, path)))
+            add(
+                name.removesuffix("_payload") if isinstance(port, data.View) else name,
+                port,
+                member.flow == wiring.In,
+            )
+    return found
+
+
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+@pytest.mark.parametrize("kind", [kind for kind in BLOCKS if table_of(kind)], ids=lambda kind: kind.__name__)
+def test_a_timing_table_is_what_the_block_does(kind):
+    block, held_high = examples()[kind]
+    signals, table = signals_of(block), table_of(kind)
+    by_rows = "row" in table
+    heading = table.pop("row" if by_rows else "clock")
+    assert heading == [str(column) for column in range(len(heading))]
+    inputs = {name: cells for name, cells in table.items() if signals[name][1]}
+    outputs = {name: cells for name, cells in table.items() if name not in inputs}
+
+    async def bench(ctx):
+        seen = {name: [] for name in outputs}
+        for name in held_high:
+            ctx.set(signals[name][0], 1)
+        for column in range(len(heading)):
+            for name, cells in inputs.items():
+                ctx.set(signals[name][0], -1 if cells[column] == "-" else int(cells[column]))
+            if by_rows:  # one beat, and then the clocks until its result
+                await ctx.tick()
+                ctx.set(block.i.valid, 0)
+                await ctx.tick().repeat(block.latency - 1)
+            for name, cells in outputs.items():
+                seen[name].append("-" if cells[column] == "-" else str(ctx.get(signals[name][0])))
+            await ctx.tick()
+        return seen
+
+    assert outputs
+    assert simulate(block, bench) == outputs
+    gc.collect()  # the other examples' blocks, while the warning that they were not used is off
