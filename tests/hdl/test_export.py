@@ -67,6 +67,37 @@ def test_the_text_has_no_path_no_memory_contents_and_no_escaped_name():
     assert {"tiny__forward2__rows__boundary", "tiny__forward1__columns__lane0__step1"} < set(modules)
 
 
+def modules_of(config):
+    """The comment above each module, and the names of its ports, by the module's name."""
+    found = re.findall(r"((?:^//.*\n)*)module (\w+) \(\n((?:  .*\n)*)\);", verilog(config), re.MULTILINE)
+    return {
+        name: (comment, re.findall(r"^  (?:input|output) [^=]*?(\w+)(?: = .*|,)?$", ports, re.MULTILINE))
+        for comment, name, ports in found
+    }
+
+
+@pytest.mark.parametrize("config", CORES, ids=lambda config: config.name)
+def test_every_module_has_a_comment_and_no_net_is_merely_numbered(config):
+    text = verilog(config)
+    modules = modules_of(config)
+    assert len(modules) == text.count("endmodule")
+    for name, (comment, _) in modules.items():
+        assert re.match(r"// [A-Z]\w+: [A-Z]", comment), name
+        assert "latency" in comment, name
+    nets = set(re.findall(r"\b(?:wire|reg) +(?:signed )?(?:\[\d+:0\] )?(\w+)", text))
+    assert "pair_t1" in nets
+    # In an adder's name, a number after "plus" or "minus" is a constant that it adds.
+    assert [net for net in nets if re.search(r"(?<!plus)(?<!minus)_\d|intermediate|unnamed", net)] == []
+
+
+def test_ports_come_in_the_order_of_the_blocks_signature():
+    modules = modules_of(TINY)
+    assert modules["tiny"][1] == list(manifest(TINY)["ports"])
+    step = ["clk", "centre", "left", "right", "selection_left", "selection_right", "result"]
+    assert modules["tiny__forward1__columns__lane0__step0"][1] == step
+    assert modules["tiny__forward2__rows__step1__lane0"][1] == step
+
+
 def test_two_cores_stand_in_one_design(tmp_path):
     cores = [TINY, replace(TINY, name="tiny2")]
     instances = []

@@ -11,8 +11,9 @@ from .wrapper import INSTANCE, wrapper_name
 PACKED = re.compile(r"(_LC|_DFFLC|_RAM|_DSP|\$CARRY|\$CCU2_COMB\d|\$DPRAM_COMB\d|\$RAMW_SLICE)$")
 # What Yosys appends to a memory's name for each RAM that it takes.
 RAM_PART = re.compile(r"(\.\d+){2}$")
-# Wires that a tool named: Yosys starts with a dollar, and Amaranth's Verilog has these two forms.
-MADE_UP = re.compile(r"(^|\.)(\$|_\d+_$)")
+# The name of a wire that a tool made starts with a dollar, after the path of its instance.
+MADE_UP = re.compile(r"(^|\.)\$")
+# What a timing report calls a cell, by the resource that it takes. Any other cell is a LUT.
 KINDS = {
     "ffs": "register",
     "brams": "block RAM",
@@ -47,12 +48,13 @@ class Names:
         return self._holders.get(PACKED.sub("", cell), "")
 
     def _read(self, module: dict[str, Any], prefix: str, shown: str) -> None:
+        """Enter one module. nextpnr starts its names with `prefix`, and a report starts them with `shown`."""
         best = {bit: shown + name for bit, name in _best_names(module["netnames"]).items()}
         for name, net in module["netnames"].items():
             for index, bit in enumerate(net["bits"]):
                 self._nets[prefix + _bit_name(name, net, index)] = best.get(bit, "")
 
-        stored = {}
+        stored = {}  # for the net at each flip-flop's input, that flip-flop's name
         for name, cell in module["cells"].items():
             resource = next(iter(self._family.cost(cell["type"])), "")
             self._kinds[prefix + name] = KINDS.get(resource, "LUT")
@@ -70,6 +72,7 @@ class Names:
 
 
 def _bit_name(name: str, net: dict[str, Any], index: int) -> str:
+    """The name of one bit of a net, such as `count[3]`."""
     return name if len(net["bits"]) == 1 else f"{name}[{index + net.get('offset', 0)}]"
 
 
@@ -79,8 +82,9 @@ def _best_names(nets: dict[str, Any]) -> dict[int, str]:
     def rank(name: str) -> tuple[bool, int, int]:
         return REGISTER in nets[name]["attributes"], name.count("."), -len(name)
 
-    return {
-        bit: _bit_name(name, nets[name], index)
-        for name in sorted((name for name in nets if not MADE_UP.search(name)), key=rank)
-        for index, bit in enumerate(nets[name]["bits"])
-    }
+    best = {}
+    for name in sorted(nets, key=rank):  # a better name comes later, and replaces the earlier one
+        if not MADE_UP.search(name):
+            for index, bit in enumerate(nets[name]["bits"]):
+                best[bit] = _bit_name(name, nets[name], index)
+    return best
