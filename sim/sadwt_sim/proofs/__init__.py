@@ -1,4 +1,22 @@
-"""Formal proofs of the generated blocks, run by SymbiYosys."""
+"""Formal proofs of the generated blocks, run by SymbiYosys.
+
+A proof is a function that fills a `Harness`. It adds blocks, leaves their inputs to the solver, *assumes*
+what the blocks' neighbours guarantee, and *claims* what the blocks must then do. It also names *covers*:
+situations that the solver must show to be reachable, so that no claim holds only because nothing can happen.
+
+::
+
+    catalogue    `PROOFS`: every proof by name, with its method
+    boundaries   the boundary controllers select the mirrored neighbours
+    lifting      the 5/3 steps are JPEG 2000's, and reversible
+    buffering    queues, forks, skid registers and output ports lose no beat
+    sequencing   a level's sequencer drains each frame
+    receiving    a receiver passes only whole frames on
+    monitors     the properties that several proofs share
+    harness      `Harness`: collects one proof, and writes its Verilog
+    runner       `prove`: runs SymbiYosys and reads its verdict
+    abc_driver   stands in for the ABC program, which YoWASP lacks
+"""
 
 from .catalogue import PROOFS
 from .runner import Verdict, prove

@@ -4,7 +4,8 @@ from amaranth import Cat, Const, Signal
 
 from sadwt.spec.fixedpoint import Word
 from sadwt_hdl.datapath.sequencer import Sequencer
-from sadwt_hdl.ports.axis import Port, Transmitter
+from sadwt_hdl.ports.axis import Port
+from sadwt_hdl.ports.transmitter import Transmitter
 from sadwt_hdl.streams.beats import Format
 from sadwt_hdl.streams.queue import Queue
 from sadwt_hdl.streams.registers import Fork, Skid
@@ -22,47 +23,55 @@ def queue(h: Harness) -> None:
         name = f"depth{depth}"
         block = h.add(name, Queue(_PAYLOAD_BITS, depth, overshoot=overshoot))
         arrives = block.i.valid
-        h.drive(
-            **{f"{name}_claim": block.claim, f"{name}_valid": arrives, f"{name}_payload": block.i.payload}
-        )
-        spent = credit(h, h.assume, name, block, overshoot)
-        owed = Signal(range(depth + 2), name=f"{name}_owed")
+        h.drive(f"{name}_claim", block.claim)
+        h.drive(f"{name}_valid", arrives)
+        h.drive(f"{name}_payload", block.i.payload)
+
+        # The writer keeps to its room, and claims each beat's place before it sends the beat.
+        overshot = credit(h, h.assume, name, block, overshoot)
+        owed = Signal(range(depth + 2), name=f"{name}_owed")  # the claims whose beats have not yet arrived
         h.m.d.sync += owed.eq(owed + block.claim - arrives)
         h.assume(f"{name}_claims_first", block.claim | (owed != 0), when=arrives)
+
         output = sink(h, name, Link.of(block.o))
-        inside = in_order(h, name, arrives, block.i.payload, output, depth + 1)
+        capacity = depth + 1  # the RAM, and its output register
+        inside = in_order(h, name, arrives, block.i.payload, output, capacity)
         never_for(h, f"{name}_offers_in_time", block.latency, (inside != 0) & ~output.valid)
         never_for(h, f"{name}_regains_room", block.latency, (inside == 0) & (owed == 0) & ~block.room)
-        h.cover(f"{name}_fills", spent & (inside == depth + 1))
+        h.cover(f"{name}_fills", overshot & (inside == capacity))
 
 
 def fork(h: Harness) -> None:
     """Each branch of a fork gets the beats that it wants, once and in order, however the others stall."""
     block = h.add("branches", Fork(_PAYLOAD_BITS, 2))
     given = source(h, "input", block.i)
-    h.drive(wanted=block.wanted)
+    h.drive("wanted", block.wanted)
     outputs = [sink(h, f"branch{index}", Link.of(branch)) for index, branch in enumerate(block.o)]
     for index, output in enumerate(outputs):
         enters = given.moves & block.wanted[index]
         inside = in_order(h, f"branch{index}", enters, given.payload, output, block.latency)
         never_for(h, f"branch{index}_offers_in_time", block.latency, (inside != 0) & ~output.valid)
-    h.claim("takes_a_beat_unless_stalled", given.ready, when=~Cat(out.waits for out in outputs).any())
+    any_stalled = Cat(output.waits for output in outputs).any()
+    h.claim("takes_a_beat_unless_stalled", given.ready, when=~any_stalled)
     h.cover("one_branch_waits", outputs[0].moves & outputs[1].waits & given.waits)
 
 
 def skid(h: Harness) -> None:
     """A skid register gives every beat once and in order, and stalls only after it was stalled."""
     block = h.add("skid", Skid(_PAYLOAD_BITS))
-    given, output = source(h, "input", block.i), sink(h, "output", Link.of(block.o))
-    inside = in_order(h, "skid", given.moves, given.payload, output, 2)
+    given = source(h, "input", block.i)
+    output = sink(h, "output", Link.of(block.o))
+    capacity = 2  # the output register and the spare one
+    inside = in_order(h, "skid", given.moves, given.payload, output, capacity)
     never_for(h, "offers_in_time", block.latency, (inside != 0) & ~output.valid)
-    h.claim("takes_a_beat_unless_full", given.ready, when=h.running(1) & (inside != 2))
-    h.cover("fills", (inside == 2) & output.moves)
+    h.claim("takes_a_beat_unless_full", given.ready, when=h.running(1) & (inside != capacity))
+    h.cover("fills", (inside == capacity) & output.moves)
 
 
 def transmitter(h: Harness) -> None:
     """An output port keeps the AXI4-Stream rules, lays each beat out as documented, and flags frames."""
-    fmt, word = Format(lanes=2, label_bits=2, width=4, height=4), Word.of_bits(5, True)
+    fmt = Format(lanes=2, label_bits=2, width=4, height=4)
+    word = Word.of_bits(5, True)
     port = Port(
         direction="output",
         level=1,
@@ -74,12 +83,17 @@ def transmitter(h: Harness) -> None:
         label_bits=fmt.label_bits,
     )
     block = h.add("port", Transmitter(port, fmt.beat(word)))
-    given, output = source(h, "input", block.i), sink(h, "output", Link.of_axis(block.axis))
-    beat, axis = block.i.payload, block.axis
+    beat = block.i.payload
+    axis = block.axis
+    given = source(h, "input", block.i)
+    output = sink(h, "output", Link.of_axis(axis))
     h.claim("offers_what_it_is_offered", (output.valid == given.valid) & (output.moves == given.moves))
+
     lanes = [axis.tdata.word_select(lane, port.lane_bits).as_signed() for lane in range(port.lanes)]
     same = Cat(lane == sample for lane, sample in zip(lanes, beat.samples, strict=True)).all()
     h.claim("extends_the_sign", same, when=output.valid)
+
+    # A beat starts a frame if the beat before it ended one, or if it is the first since reset.
     ended = h.latest("frame_ended", beat.side.last & beat.side.last_row, given.moves, init=1)
     flags = Cat(axis.tuser, axis.tlast) == Cat(ended, beat.side.labels, beat.side.last)
     h.claim("flags_and_labels", flags, when=output.valid)

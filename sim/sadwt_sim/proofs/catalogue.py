@@ -14,7 +14,17 @@ ENGINES = {"PDR": "abc pdr", "k-induction": SMT}
 
 @dataclass(frozen=True)
 class Proof:
-    """`describe` fills a harness. `depth` bounds the induction step and the covers' examples."""
+    """One proof.
+
+    Attributes
+    ----------
+    describe
+        Fills a harness with the blocks, the assumptions, the claims and the covers.
+    method
+        A key of `ENGINES`.
+    depth
+        The most clocks that the induction step, or a cover's example, may take.
+    """
 
     describe: Callable[[Harness], None]
     method: str = "PDR"
@@ -22,6 +32,7 @@ class Proof:
 
     @property
     def statement(self) -> str:
+        """What is proved, in one sentence: the docstring of `describe`."""
         return self.describe.__doc__ or ""
 
 

@@ -26,19 +26,19 @@ class Harness:
         self.conditions: dict[str, dict[str, Value]] = {"assume": {}, "assert": {}, "cover": {}}
 
     def add(self, name: str, block: Any) -> Any:
+        """Put a block into the proof, and return it."""
         self.m.submodules[name] = block
         return block
 
     def free(self, name: str, shape: Any = 1) -> Any:
-        """A new input."""
+        """A new signal, which the solver sets."""
         signal = Signal(shape, name=name)
-        self.drive(**{name: signal})
+        self.drive(name, signal)
         return signal
 
-    def drive(self, **signals: Any) -> None:
-        """Leave these signals to the solver."""
-        for name, signal in signals.items():
-            _enter(self.inputs, name, Value.cast(signal))
+    def drive(self, name: str, signal: Any) -> None:
+        """Let the solver set a signal that exists already, such as a block's input."""
+        _enter(self.inputs, name, Value.cast(signal))
 
     def assume(self, name: str, condition: Any, when: Any = 1) -> None:
         """The solver may only choose inputs for which `condition` holds whenever `when` does."""
@@ -49,7 +49,7 @@ class Harness:
         _enter(self.conditions["assert"], name, Mux(when, Value.cast(condition).bool(), 1))
 
     def cover(self, name: str, condition: Any) -> None:
-        """To be shown by example: the assumptions leave a way to `condition`."""
+        """To be shown by an example: `condition` can come true while all assumptions hold."""
         _enter(self.conditions["cover"], name, Value.cast(condition).bool())
 
     def latest(self, name: str, value: Any, when: Any = 1, *, init: int = 0) -> Any:
@@ -98,6 +98,8 @@ class _Ports(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.proof = self._harness.m
-        m.d.comb += [value.eq(getattr(self, name)) for name, value in self._inputs.items()]
-        m.d.comb += [getattr(self, name).eq(value) for name, value in self._outputs.items()]
+        for name, value in self._inputs.items():
+            m.d.comb += value.eq(getattr(self, name))
+        for name, value in self._outputs.items():
+            m.d.comb += getattr(self, name).eq(value)
         return m

@@ -1,6 +1,6 @@
 """The reversible lifting steps are JPEG 2000's, and their inverses undo them."""
 
-from amaranth import Cat, Mux
+from amaranth import Mux, Value
 
 from sadwt import Settings
 from sadwt.spec.arithmetic import arithmetic
@@ -13,31 +13,52 @@ from sadwt_hdl.datapath.steps import LiftingStep
 from .harness import Harness
 
 
+def _predict(centre: Value, pair: Value) -> Value:
+    """JPEG 2000's first reversible step. `pair` is the sum of the two neighbours."""
+    return centre - (pair >> 1)
+
+
+def _update(centre: Value, pair: Value) -> Value:
+    """JPEG 2000's second reversible step."""
+    return centre + ((pair + 2) >> 2)
+
+
 def reversible_steps(h: Harness) -> None:
     """Each 5/3 step gives JPEG 2000's value and its inverse cancels it, for any samples and selection."""
     settings = Settings(wavelet="5/3", levels=MAX_LEVELS, bit_depth=MAX_BIT_DEPTH)
     bits = max(plan.widest for plan in forward_plan(settings))
-    word, grown = Word.of_bits(bits, True), Word.of_bits(bits + 1, True)
-    ops, inverse_ops = arithmetic(settings), arithmetic(settings, True)
-    for step, undo in zip(ops.steps, reversed(inverse_ops.steps), strict=True):
-        name = "predict" if step.parity == ODD else "update"
-        there = h.add(name, LiftingStep(ops, step, word, word, grown))
-        back = h.add(f"undo_{name}", LiftingStep(inverse_ops, undo, grown, word, word))
-        ports = ("centre", "left", "right", "selection")
-        h.drive(**{f"{name}_{port}": getattr(there, port) for port in ports})
-        centre, left, right, has = (
-            h.delayed(f"{name}_{port}", getattr(there, port), there.latency) for port in ports
-        )
-        h.m.d.comb += Cat(back.centre, back.left, back.right, back.selection).eq(
-            Cat(there.result, left, right, has)
-        )
+    word = Word.of_bits(bits, True)
+    grown = Word.of_bits(bits + 1, True)
+    forward_ops = arithmetic(settings)
+    inverse_ops = arithmetic(settings, True)
+    for step, undo in zip(forward_ops.steps, reversed(inverse_ops.steps), strict=True):
+        name, definition = ("predict", _predict) if step.parity == ODD else ("update", _update)
+        forward = h.add(name, LiftingStep(forward_ops, step, word, word, grown))
+        inverse = h.add(f"undo_{name}", LiftingStep(inverse_ops, undo, grown, word, word))
+
+        # The solver chooses the forward step's inputs. These are the ones that its result was made from.
+        inputs = {
+            "centre": forward.centre,
+            "left": forward.left,
+            "right": forward.right,
+            "selection": forward.selection,
+        }
+        earlier = {}
+        for port, signal in inputs.items():
+            h.drive(f"{name}_{port}", signal)
+            earlier[port] = h.delayed(f"{name}_{port}", signal, forward.latency)
+        centre, left, right, has = earlier.values()
 
         pair = Mux(has.left, left, right) + Mux(has.right, right, left)
-        lifted = centre - (pair >> 1) if step.parity == ODD else centre + (pair + 2 >> 2)
-        wanted = Mux(has.left | has.right, lifted, centre)
-        h.claim(f"{name}_is_jpeg_2000", there.result == wanted, when=h.running(there.latency))
-        returned = h.running(there.latency + back.latency)
-        h.claim(
-            f"{name}_cancels", back.result == h.delayed(f"{name}_kept", centre, back.latency), when=returned
-        )
-        h.cover(f"{name}_outgrows_its_word", returned & (there.result > word.high))
+        wanted = Mux(has.left | has.right, definition(centre, pair), centre)
+        h.claim(f"{name}_is_jpeg_2000", forward.result == wanted, when=h.running(forward.latency))
+
+        # The inverse step gets that result with the same neighbours, and must give the centre back.
+        h.m.d.comb += inverse.centre.eq(forward.result)
+        h.m.d.comb += inverse.left.eq(left)
+        h.m.d.comb += inverse.right.eq(right)
+        h.m.d.comb += inverse.selection.eq(has)
+        has_returned = h.running(forward.latency + inverse.latency)
+        original = h.delayed(f"{name}_kept", centre, inverse.latency)
+        h.claim(f"{name}_cancels", inverse.result == original, when=has_returned)
+        h.cover(f"{name}_outgrows_its_word", has_returned & (forward.result > word.high))

@@ -7,7 +7,7 @@ from amaranth import Cat, Mux, Signal, Value
 
 from .harness import Harness
 
-# `Harness.assume` for what a block is given, `Harness.claim` for what it gives.
+# `Harness.assume` for a rule about a block's inputs, or `Harness.claim` for the same rule about its outputs.
 Demand = Callable[..., None]
 
 
@@ -20,60 +20,87 @@ class Link(NamedTuple):
 
     @classmethod
     def of(cls, stream: Any) -> "Link":
+        """The link of an Amaranth stream."""
         return cls(stream.valid, stream.ready, Value.cast(stream.payload))
 
     @classmethod
     def of_axis(cls, axis: Any) -> "Link":
+        """The link of an AXI4-Stream port."""
         return cls(axis.tvalid, axis.tready, Cat(axis.tdata, axis.tuser, axis.tlast))
 
     @property
     def moves(self) -> Any:
+        """A beat is transferred in this clock."""
         return self.valid & self.ready
 
     @property
     def waits(self) -> Any:
+        """A beat is offered in this clock, and not taken."""
         return self.valid & ~self.ready
 
 
 def handshake(h: Harness, demand: Demand, name: str, link: Link) -> None:
     """The AXI4-Stream rule: a beat that is offered stays, unchanged, until it is taken."""
     unchanged = link.payload == h.latest(f"{name}_offered", link.payload)
-    demand(f"{name}_holds_its_beat", link.valid & unchanged, when=h.latest(f"{name}_waited", link.waits))
+    waited = h.latest(f"{name}_waited", link.waits)
+    demand(f"{name}_holds_its_beat", link.valid & unchanged, when=waited)
 
 
 def source(h: Harness, name: str, stream: Any) -> Link:
     """Drive a block's input with any beats at any time that the handshake allows."""
-    h.drive(**{f"{name}_valid": stream.valid, f"{name}_payload": stream.payload})
-    handshake(h, h.assume, name, Link.of(stream))
-    return Link.of(stream)
+    link = Link.of(stream)
+    h.drive(f"{name}_valid", link.valid)
+    h.drive(f"{name}_payload", link.payload)
+    handshake(h, h.assume, name, link)
+    return link
 
 
 def sink(h: Harness, name: str, link: Link) -> Link:
     """Stall a block's output at will, and claim that it keeps the handshake."""
-    h.drive(**{f"{name}_ready": link.ready})
+    h.drive(f"{name}_ready", link.ready)
     handshake(h, h.claim, name, link)
     return link
 
 
 def in_order(h: Harness, name: str, enters: Any, given: Any, output: Link, most: int) -> Signal:
-    """Claim that `output` offers exactly the beats `given` whenever one `enters`. Gives how many are inside.
+    """Claim that the beats that enter a block come out of it: each once, unchanged, and in order.
 
     The solver picks one beat to follow. It could pick any, so what holds for that one holds for all.
+
+    Parameters
+    ----------
+    enters, given
+        Whether a beat enters in this clock, and its content.
+    output
+        Where the beats leave.
+    most
+        How many beats the block may hold.
+
+    Returns
+    -------
+    The number of beats that have entered and not yet left.
     """
-    m, leaves = h.m, output.moves
-    inside, ahead = (Signal(range(most + 2), name=f"{name}_{part}") for part in ("inside", "ahead"))
-    following = Signal(name=f"{name}_following")
-    picks = enters & ~following & h.free(f"{name}_pick")
+    m = h.m
+    leaves = output.moves
+    inside = Signal(range(most + 2), name=f"{name}_inside")
     m.d.sync += inside.eq(inside + enters - leaves)
+
+    ahead = Signal(range(most + 2), name=f"{name}_ahead")  # the beats that leave before the followed one
+    following = Signal(name=f"{name}_following")  # the followed beat is inside
+    picks = enters & ~following & h.free(f"{name}_pick")
     with m.If(picks):
-        m.d.sync += [following.eq(1), ahead.eq(inside - leaves)]
+        m.d.sync += following.eq(1)
+        m.d.sync += ahead.eq(inside - leaves)
     with m.Elif(following & leaves):
-        m.d.sync += [following.eq(ahead != 0), ahead.eq(Mux(ahead == 0, 0, ahead - 1))]
-    followed, due = h.latest(f"{name}_followed", Value.cast(given), picks), following & (ahead == 0)
+        m.d.sync += following.eq(ahead != 0)
+        m.d.sync += ahead.eq(Mux(ahead == 0, 0, ahead - 1))
+    followed = h.latest(f"{name}_followed", Value.cast(given), picks)
+    is_next = following & (ahead == 0)
+
     h.claim(f"{name}_invents_no_beat", inside != 0, when=output.valid)
     h.claim(f"{name}_loses_no_beat", inside <= most)
-    h.claim(f"{name}_keeps_order_and_content", output.payload == followed, when=due & output.valid)
-    h.cover(f"{name}_delivers", due & leaves & followed.any())
+    h.claim(f"{name}_keeps_order_and_content", output.payload == followed, when=is_next & output.valid)
+    h.cover(f"{name}_delivers", is_next & leaves & followed.any())
     return inside
 
 
@@ -85,8 +112,11 @@ def never_for(h: Harness, name: str, clocks: int, stuck: Any) -> None:
 
 
 def credit(h: Harness, demand: Demand, name: str, block: Any, overshoot: int) -> Any:
-    """A queue's terms: at most `overshoot` claims while `room` is low. Gives whether all are spent."""
-    late = Signal(range(overshoot + 2), name=f"{name}_late")
-    h.m.d.sync += late.eq(Mux(block.room, 0, late + block.claim))
-    demand(f"{name}_claims_within_room", block.room | (late < overshoot), when=block.claim)
-    return ~block.room & (late == overshoot)
+    """The rule between a queue and its writer: at most `overshoot` claims come while `room` is low.
+
+    Returns whether the writer has made all of those claims.
+    """
+    late_claims = Signal(range(overshoot + 2), name=f"{name}_late")
+    h.m.d.sync += late_claims.eq(Mux(block.room, 0, late_claims + block.claim))
+    demand(f"{name}_claims_within_room", block.room | (late_claims < overshoot), when=block.claim)
+    return ~block.room & (late_claims == overshoot)

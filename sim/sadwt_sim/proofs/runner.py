@@ -82,7 +82,9 @@ def prove(
     tell = progress or (lambda message: None)
     command, environment = _sby(tell)
     tell(f"proving {name}")
-    proof, harness, started = PROOFS[name], Harness(), time.monotonic()
+    started = time.monotonic()
+    proof = PROOFS[name]
+    harness = Harness()
     proof.describe(harness)
     with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
         folder = Path(scratch)
@@ -107,6 +109,7 @@ def prove(
 
 
 def _sources(proof: Proof, harness: Harness, seconds: int) -> dict[str, str]:
+    """The files that SymbiYosys needs, by name."""
     top = render("top.sv", inputs=harness.inputs, conditions=harness.conditions)
     job = render(
         "job.sby", depth=proof.depth, seconds=seconds, engine=ENGINES[proof.method], cover_engine=SMT
@@ -115,6 +118,7 @@ def _sources(proof: Proof, harness: Harness, seconds: int) -> dict[str, str]:
 
 
 def _search(run: Callable[[str], tuple[str, str]], harness: Harness) -> dict[str, Any]:
+    """Run the task "prove" and, if it passes, "cover". Returns the fields of the `Verdict` they decide."""
     status, log = run("prove")
     if status == "FAIL":
         broken = dict(re.findall(r"failed assertion top\.(\w+) .* step (\d+)", log))
@@ -124,7 +128,12 @@ def _search(run: Callable[[str], tuple[str, str]], harness: Harness) -> dict[str
     status, log = run("cover")
     reached = re.findall(r"Reached cover statement in step \d+ at top: (\w+)", log)
     missed = tuple(cover for cover in harness.conditions["cover"] if cover not in reached)
-    outcome = {"PASS": "vacuous" if missed else "proved", "FAIL": "vacuous"}.get(status, "undecided")
+    if status == "PASS" and not missed:
+        outcome = "proved"
+    elif status in ("PASS", "FAIL"):
+        outcome = "vacuous"
+    else:
+        outcome = "undecided"
     return {"status": outcome, "failures": missed}
 
 
@@ -139,6 +148,7 @@ def _task(command: list[str], environment: dict[str, str], folder: Path, task: s
 
 
 def _keep(folder: Path, target: Path) -> None:
+    """Copy the sources and logs to `target`, with each waveform named after its task: `prove.vcd`."""
     files = {path.name: path for path in folder.iterdir() if path.is_file()}
     for path in folder.glob("*/engine_0/trace*.vcd"):
         files[path.name.replace("trace", path.parts[-3])] = path
@@ -160,6 +170,7 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
         entry = entries[f"yowasp-{name}"]
         return [sys.executable, "-P", "-c", f"import {entry.module} as tool; tool.{entry.attr}()"]
 
+    # YoWASP compiles Yosys at its first call. Make that call here, where the wait can be explained.
     with subprocess.Popen([*tool("yosys"), "-V"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as first:
         for line in first.stderr or ():
             if line.startswith(b"Preparing"):

@@ -1,5 +1,7 @@
 """A level's sequencer passes every beat on, drains each frame, and keeps to the queue's room."""
 
+from typing import NamedTuple
+
 from amaranth import Cat, Const, Mux, Signal
 from amaranth.lib import data
 
@@ -13,13 +15,33 @@ from .harness import Harness
 from .monitors import Link, credit, in_order, never_for, source
 
 _WIDTH = 5
-# Each sample says what frame it is from, and has one more bit that is free.
+# The sequencer does not look at a sample's value. So the value carries what the claims need at the output:
+# the frame's last column, whether this is its last row, and a free bit that tells beats apart.
 _Sample = data.StructLayout({"last_x": range(_WIDTH), "last_row": 1, "mark": 1})
 
 
+class _Position(NamedTuple):
+    """Where the beat on a sequencer's output lies, as the proof counts it.
+
+    Attributes
+    ----------
+    x
+        Its column.
+    to_drain
+        The dummy lines that are still to come, with the current one. It is 0 in a line of the frame.
+    rows_above
+        Bit j says that the frame has the row j + 1 above it.
+    """
+
+    x: Signal
+    to_drain: Signal
+    rows_above: Signal
+
+
 def _whole_frames(h: Harness, name: str, block: Sequencer) -> Link:
-    """Frames of any height and changing width, as a receiver gives them."""
-    given, side = source(h, name, block.i), block.i.payload.side
+    """Drive the block with frames of any height and changing width, as a receiver gives them."""
+    given = source(h, name, block.i)
+    side = block.i.payload.side
     sample = _Sample(block.i.payload.samples[0])
     x = Signal(range(_WIDTH), name=f"{name}_x")
     with h.m.If(given.moves):
@@ -28,8 +50,8 @@ def _whole_frames(h: Harness, name: str, block: Sequencer) -> Link:
     new_frame = h.latest(f"{name}_ended", side.last & side.last_row, given.moves, init=1)
     rules = [
         sample.last_x < _WIDTH,
-        new_frame | (sample.last_x == previous.last_x),
-        (x == 0) | (sample.last_row == previous.last_row),
+        new_frame | (sample.last_x == previous.last_x),  # the width changes only between frames
+        (x == 0) | (sample.last_row == previous.last_row),  # and `last_row` only between lines
         side.last == (x == sample.last_x),
         side.last_row == sample.last_row,
     ]
@@ -37,40 +59,61 @@ def _whole_frames(h: Harness, name: str, block: Sequencer) -> Link:
     return given
 
 
-def _sequencer(h: Harness, steps: int) -> None:
-    name, m = f"steps{steps}", h.m
-    fmt = Format(label_bits=0, width=_WIDTH, height=1)
-    block = h.add(name, Sequencer(fmt, Word.of_bits(_Sample.size, False), steps))
-    given = _whole_frames(h, name, block)
-    h.drive(**{f"{name}_room": block.room})
-    spent = credit(h, h.claim, name, block, block.overshoot)
-
-    valid, side, sample = block.o.valid, block.o.payload.side, _Sample(block.o.payload.samples[0])
+def _output_position(h: Harness, name: str, block: Sequencer, steps: int) -> _Position:
+    """Count the output's beats. Each frame is to be followed by one dummy line for each step."""
+    m = h.m
+    side = block.o.payload.side
+    sample = _Sample(block.o.payload.samples[0])
     x = Signal(range(_WIDTH), name=f"{name}_out_x")
-    to_drain = Signal(range(steps + 1), name=f"{name}_to_drain")  # lines, the current one included
-    above = Signal(steps + 1, name=f"{name}_rows_above")
+    to_drain = Signal(range(steps + 1), name=f"{name}_to_drain")
+    rows_above = Signal(steps + 1, name=f"{name}_rows_above")
     real = to_drain == 0
-    with m.If(valid):
+    with m.If(block.o.valid):
         m.d.sync += x.eq(Mux(side.last, 0, x + 1))
         with m.If(side.last):
             m.d.sync += to_drain.eq(Mux(real, Mux(sample.last_row, steps, 0), to_drain - 1))
-            m.d.sync += above.eq(Mux(to_drain == 1, 0, Cat(real, above)))
+            m.d.sync += rows_above.eq(Mux(to_drain == 1, 0, Cat(real, rows_above)))
+    return _Position(x, to_drain, rows_above)
+
+
+def _sequencer(h: Harness, steps: int) -> None:
+    name = f"steps{steps}"
+    fmt = Format(label_bits=0, width=_WIDTH, height=1)
+    block = h.add(name, Sequencer(fmt, Word.of_bits(_Sample.size, False), steps))
+    given = _whole_frames(h, name, block)
+    h.drive(f"{name}_room", block.room)
+    overshot = credit(h, h.claim, name, block, block.overshoot)
+
+    valid = block.o.valid
+    side = block.o.payload.side
+    sample = _Sample(block.o.payload.samples[0])
+    at = _output_position(h, name, block, steps)
+    real = at.to_drain == 0
+    last_dummy_line = at.to_drain == 1
+    # A dummy line is as long as the real ones before it.
     last_x = Mux(real, sample.last_x, h.latest(f"{name}_last_x", sample.last_x, valid & real))
-    passed = Link(valid & real, Const(1, 1), sample.as_value())
-    in_order(h, name, given.moves, block.i.payload.samples, passed, block.latency)
-    h.claim(f"{name}_keeps_its_latency", passed.valid == h.delayed(f"{name}_in", given.moves, block.latency))
-    h.claim(f"{name}_lines_are_whole", side.last == (x == last_x), when=valid)
-    h.claim(f"{name}_tells_the_real_rows", side.real_rows == Cat(real, above), when=valid)
-    h.claim(f"{name}_marks_the_last_row", side.last_row == (to_drain == 1), when=valid)
-    h.claim(f"{name}_claims_each_result", block.claim == (valid & above[steps - 1]))
-    column = Cat(x, valid)
+
+    real_beats = Link(valid & real, Const(1, 1), sample.as_value())
+    in_order(h, name, given.moves, block.i.payload.samples, real_beats, block.latency)
+    entered = h.delayed(f"{name}_in", given.moves, block.latency)
+    h.claim(f"{name}_keeps_its_latency", real_beats.valid == entered)
+    h.claim(f"{name}_lines_are_whole", side.last == (at.x == last_x), when=valid)
+    h.claim(f"{name}_tells_the_real_rows", side.real_rows == Cat(real, at.rows_above), when=valid)
+    h.claim(f"{name}_marks_the_last_row", side.last_row == last_dummy_line, when=valid)
+    h.claim(f"{name}_claims_each_result", block.claim == (valid & at.rows_above[steps - 1]))
+
+    # A column must not come again while its last visit is still in the line memory's pipeline.
+    visit = Cat(at.x, valid)
+    earlier_visit = visit
     for clocks in range(1, LineMemory.latency + 1):
-        column = h.latest(f"{name}_column{clocks}", column)
-        h.claim(f"{name}_spares_the_ram{clocks}", Cat(x, valid) != column, when=valid)
+        earlier_visit = h.latest(f"{name}_column{clocks}", earlier_visit)
+        h.claim(f"{name}_spares_the_ram{clocks}", visit != earlier_visit, when=valid)
+
     patience = LineMemory.latency + block.overshoot + block.latency
-    never_for(h, f"{name}_moves_on", patience, block.room & (given.valid | ~real) & ~valid)
-    h.cover(f"{name}_drains_a_frame", valid & side.last & (to_drain == 1) & (x == 1) & given.waits)
-    h.cover(f"{name}_overshoots", spent)
+    has_work = given.valid | ~real
+    never_for(h, f"{name}_moves_on", patience, block.room & has_work & ~valid)
+    h.cover(f"{name}_drains_a_frame", valid & side.last & last_dummy_line & (at.x == 1) & given.waits)
+    h.cover(f"{name}_overshoots", overshot)
 
 
 def sequencer(h: Harness) -> None:
