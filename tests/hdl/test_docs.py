@@ -4,7 +4,8 @@ import pytest
 from tests.support import ROOT
 
 from sadwt import Settings
-from sadwt_hdl import CoreConfig, manifest
+from sadwt_hdl import CoreConfig, manifest, verilog
+from sadwt_hdl.export.files import WAIVERS
 
 
 def page(name):
@@ -27,3 +28,15 @@ def test_the_pages_give_the_manifests_figures(wavelet):
     assert f"| {forward['line_memory']['bits']:,} |" in hardware
     assert "{lines} lines and {clocks} clocks".format(**forward["latency"]) in hardware
     assert f"{built('loopback')['queues']['bits'] / 1e6:.1f} Mbit for {wavelet}" in hardware
+
+
+def test_the_page_on_the_verilog_names_real_instances_and_nets():
+    small = {"settings": Settings(levels=2), "name": "dwt", "max_width": 16, "max_height": 16}
+    kinds = [{}, {"output": "packed"}, {"direction": "inverse"}, {"direction": "loopback"}]
+    words = set(re.findall(r"\w+", "".join(verilog(CoreConfig(**small, **kind)) for kind in kinds)))
+    text = page("verilog.md")
+    guide = text[text.index("## Modules") : text.index("## Lint")]
+    paths = re.findall(r"`([\w.]+)`", "".join(re.findall(r"^\|.*", guide, re.MULTILINE)))
+    assert len(paths) > 40
+    assert {name for path in paths for name in path.split(".")} <= words
+    assert dict(re.findall(r"^\| `([A-Z]+)` \| (.*) \|", text, re.MULTILINE)) == WAIVERS
