@@ -1,4 +1,4 @@
-"""The encoder as callers see it: their arguments checked, and the choices that they leave open made."""
+"""The encoder's public functions. They check the arguments, and choose the settings that are left open."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -19,31 +19,35 @@ from ..transform.decomposition import Decomposition
 from ..transform.inputs import as_image, as_labels, pixel_format
 from . import encoder, search
 from .coders import ezw, joint
+from .coders.partitioning import UNLIMITED
 from .encoder import Budget, Encoded
 from .entropy import rangecoder
-from .fileformat.container import CODERS, Header
+from .fileformat.header import CODERS, Header
 from .fileformat.shape import encode_shape
+from .job import Job
 from .picture import channels
 from .picture.quantiser import Dequantiser
 from .picture.synthesis import rebuild
-from .search import MAX_EFFORT, Job
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
+_MOST_BPP = 1e6  # more than any file takes, and little enough that the budget stays below UNLIMITED
 
 
 def _budget(pixels: int, bpp: float | None, size: int | None, lossless: bool, texture_only: bool) -> Budget:
+    """The budget for an object of this many pixels, from the caller's arguments."""
     if (bpp is not None) + (size is not None) + bool(lossless) != 1:
         raise InputError("give exactly one of bpp, size and lossless")
     if bpp is not None:
         if not isinstance(bpp, Real) or not 0 < bpp < math.inf:
             raise InputError(f"bpp must be a number above 0, not {bpp!r}")
-        size = math.floor(min(float(bpp), 1e6) * pixels / 8)
-    return Budget(None if size is None else whole_number("size", size, 0, 2**62), bool(texture_only))
+        size = math.floor(min(float(bpp), _MOST_BPP) * pixels / 8)
+    return Budget(None if size is None else whole_number("size", size, 0, UNLIMITED), bool(texture_only))
 
 
 def _job(pixels: Array, labels: Array, settings: Settings, coder: str, effort: int, alpha: bool) -> Job:
+    """Check that the codec can take this picture in this way, and code its shape."""
     one_of("coder", coder, CODERS)
-    whole_number("effort", effort, 0, MAX_EFFORT)
+    whole_number("effort", effort, 0, search.MAX_EFFORT)
     pixels = np.atleast_3d(pixels)
     height, width, count = pixels.shape
     check_size(width, height, count)
@@ -52,15 +56,39 @@ def _job(pixels: Array, labels: Array, settings: Settings, coder: str, effort: i
     if coder == "joint":
         joint.check(labels, settings)
     header = Header(
-        width=width, height=height, channels=count, settings=settings, coder=coder, alpha=bool(alpha)
+        width=width,
+        height=height,
+        channels=count,
+        settings=settings,
+        coder=coder,
+        learned=effort > 0 and coder == "context",
+        alpha=bool(alpha),
     )
-    header = replace(header, learned=effort > 0 and coder == CODERS[0])
-    return Job(pixels, labels, header, b"" if coder == "joint" else encode_shape(labels), {})
+    shape = b"" if coder == "joint" else encode_shape(labels)
+    return Job(pixels, labels, header, shape, side={})
 
 
 def _default_levels(labels: Array) -> int:
-    """Enough for a last LL of a few samples each way."""
-    return min(max(max(labels.shape).bit_length() - 3, 1), 6)
+    """The levels that leave the last LL 4 to 8 samples on its longer side, but from 1 to 6 of them."""
+    levels = max(labels.shape).bit_length() - 3
+    return min(max(levels, 1), 6)
+
+
+def _settings(pixels: Array, labels: Array, given: dict[str, Any], lossless: bool) -> Settings:
+    """The transform that has the `given` settings, and the codec's defaults for the others."""
+    if pixels.dtype.kind == "f" and (pixels[labels != 0] % 1 != 0).any():
+        raise InputError("the codec takes whole-number pixels of up to 16 bits: scale and round these")
+    depth, signed = pixel_format(pixels, labels, given.get("bit_depth"), given.get("signed"), integer=True)
+    defaults = {
+        "wavelet": "5/3" if lossless and "fixed" not in given else "9/7",
+        "levels": _default_levels(labels),
+    }
+    arguments: dict[str, Any] = {**defaults, **given, "bit_depth": depth, "signed": signed}
+    settings = Settings(**arguments)
+    if lossless and (settings.fixed or not settings.integer):
+        raise InputError(f"lossless coding needs the reversible 5/3 wavelet, not {settings.wavelet}")
+    check_picture(pixels, labels, settings)
+    return settings
 
 
 def encode(
@@ -120,25 +148,14 @@ def encode(
     for name in transform:
         one_of("a setting of the transform", name, _SETTINGS)
     given = {name: value for name, value in transform.items() if value is not None}
+    if partition is not None:
+        given.setdefault("directions", "segments")
+    if isinstance(given.get("phases"), tuple | list) and given["phases"]:
+        given.setdefault("levels", len(given["phases"]))
     pixels = as_image(image)
     shape = as_labels(pixels.shape, mask, labels)
     budget = _budget(int(np.count_nonzero(shape)), bpp, size, lossless, texture_only)
-    if pixels.dtype.kind == "f" and (pixels[shape != 0] % 1 != 0).any():
-        raise InputError("the codec takes whole-number pixels of up to 16 bits: scale and round these")
-    depth, signed = pixel_format(pixels, shape, given.get("bit_depth"), given.get("signed"), integer=True)
-    if partition is not None:
-        given.setdefault("directions", "segments")
-    if given.get("phases") and isinstance(given["phases"], tuple | list):
-        given.setdefault("levels", len(given["phases"]))
-    usual: dict[str, Any] = {
-        "wavelet": "5/3" if lossless and "fixed" not in given else "9/7",
-        "levels": _default_levels(shape),
-    }
-    usual |= given | {"bit_depth": depth, "signed": signed}
-    settings = Settings(**usual)
-    if lossless and (settings.fixed or not settings.integer):
-        raise InputError(f"lossless coding needs the reversible 5/3 wavelet, not {settings.wavelet}")
-    check_picture(pixels, shape, settings)
+    settings = _settings(pixels, shape, given, lossless)
     side = {} if partition is None else {"partition": np.asarray(partition)}
     if settings.fixed is not None:
         return encode_decomposition(
@@ -149,15 +166,19 @@ def encode(
             effort=effort,
             alpha=alpha,
         )
-    if pixels.dtype not in (np.uint8, np.uint16, np.int16):
+    if pixels.dtype not in (np.uint8, np.uint16, np.int16):  # numba compiles its loops once for each type
         pixels = np.where((shape != 0)[:, :, None], np.atleast_3d(pixels), 0).astype(np.int32)
     job = _job(pixels, shape, settings, coder, effort, alpha)._replace(side=side)
     return search.best(job, budget, effort, frozenset(given), progress or (lambda line: None))
 
 
 def _as_job(decomposition: Decomposition, coder: str, effort: int, alpha: bool) -> Job:
-    """A decomposition as the samples that it stands for. From floating point they transform back to it."""
-    samples, settings = waverec2(decomposition), decomposition.settings
+    """The job of coding a decomposition's inverse transform.
+
+    Floating-point samples are not rounded, so the job's transform gives the same coefficients again.
+    """
+    samples = waverec2(decomposition)
+    settings = decomposition.settings
     if settings.bit_depth is None:
         if np.abs(samples - samples.round()).max() > 1e-6:
             raise InputError("these coefficients are not those of pixels: give wavedec2 a bit_depth")
@@ -166,9 +187,8 @@ def _as_job(decomposition: Decomposition, coder: str, effort: int, alpha: bool) 
         check_picture(samples.round(), decomposition.labels, settings)
     if not settings.integer and np.abs(samples).max() > 2.0**32:
         raise InputError("these coefficients are far outside the range of pixels")
-    return _job(samples, decomposition.labels, settings, coder, effort, alpha)._replace(
-        side=decomposition.side
-    )
+    job = _job(samples, decomposition.labels, settings, coder, effort, alpha)
+    return job._replace(side=decomposition.side)
 
 
 def encode_decomposition(
@@ -194,12 +214,13 @@ def encode_decomposition(
     if not lossless:
         decomposition = decomposition.to_float()
     job = _as_job(decomposition, coder, effort, alpha)
-    if decomposition.settings.integer and not _are_of(decomposition, job):
+    if decomposition.settings.integer and not _is_transform_of(decomposition, job):
+        # Coding the pixels would lose these coefficients, so they are coded themselves.
         return encoder.write(channels.split_coefficients(decomposition), job.header, job.shape, budget)
     return job.write(budget)
 
 
-def _are_of(decomposition: Decomposition, job: Job) -> bool:
+def _is_transform_of(decomposition: Decomposition, job: Job) -> bool:
     """Whether these integer coefficients are exactly those of the job's pixels."""
     again = decompose(job.pixels, job.labels, decomposition.settings, decomposition.side)
     pairs = zip(decomposition, again, strict=True)
@@ -214,9 +235,11 @@ def ezw_by_symbols(decomposition: Decomposition, budgets: Iterable[int]) -> Iter
 
     For each budget of dominant and subordinate symbols, gives the symbols used and the decoded pixels.
     """
-    parts, header = _as_job(decomposition.to_float(), "ezw", 0, False).split()
+    parts, header = _as_job(decomposition.to_float(), "ezw", effort=0, alpha=False).split()
     for budget in budgets:
         texture, described = encoder.prepare(parts, header)
-        symbols = whole_number("a budget of symbols", budget, 0, 2**62)
-        used = ezw.code(rangecoder.writer(encoder.capacity(parts, texture)), texture, symbols)
-        yield used, rebuild(Dequantiser(texture, described), described, parts[0])[0]
+        symbols = whole_number("a budget of symbols", budget, 0, UNLIMITED)
+        stream = rangecoder.writer(encoder.capacity(parts, texture))
+        used = ezw.code(stream, texture, symbols)
+        pixels, _ = rebuild(Dequantiser(texture, described), described, parts[0])
+        yield used, pixels

@@ -29,6 +29,8 @@ class Decoded:
         (height, width) or (height, width, channels), with 0 outside the shape.
     labels
         The label map; a mask has the one label 1.
+    settings, coder
+        The transform and the coder that the file was made with.
     alpha
         The picture had an alpha channel.
     missing_bytes
@@ -52,6 +54,7 @@ class Decoded:
 
     @property
     def mask(self) -> Array:
+        """Whether each pixel is inside the shape."""
         return self.labels != 0
 
     def decomposition(self) -> Decomposition:
@@ -69,32 +72,39 @@ def decode(data: bytes) -> Decoded:
     InputError
         If the data is damaged, past the size limit, or ends within the header or the shape.
     """
-    header, side_bytes, shape_bytes, texture_bytes, missing = unpack(bytes(data))
-    labels = decode_shape(shape_bytes, header.height, header.width)
+    parts = unpack(bytes(data))
+    header = parts.header
+    labels = decode_shape(parts.shape, header.height, header.width)
     if header.coder == "joint":
         joint.check(labels, header.settings)
-    side = decode_side(side_bytes, labels, header.settings)
+    side = decode_side(parts.side, labels, header.settings)
     empty = empty_decomposition(labels, channels.channel_settings(header), side=side)
-    layout, stream = Layout(empty, header.channels), rangecoder.reader(texture_bytes)
+    layout = Layout(empty, header.channels)
     texture = Texture(layout, layout.planes(empty), header.planes, quantiser.priorities(layout, header))
-    exact_shape, corrections = True, None
+
+    stream = rangecoder.reader(parts.texture)
+    exact_shape = True
+    corrections = None
     if header.coder == "joint":
+        # The shape is in the texture's stream. Until now, `labels` has been the whole frame.
         coder = joint.Coder(stream, texture, np.zeros_like(labels))
-        labels, exact_shape = coder.run(0), coder.shape_is_exact
+        coder.run()
+        labels = coder.shape.mask()
+        exact_shape = coder.shape.is_exact
         empty = empty_decomposition(labels, empty.settings)
     else:
         corrections = code_texture(stream, texture, header)
+
     pixels, coefficients = rebuild(quantiser.Dequantiser(texture, header, corrections), header, empty)
-    complete = not rangecoder.ended(stream)
     return Decoded(
-        pixels,
-        labels,
-        header.settings,
-        header.coder,
-        header.alpha,
-        missing,
-        complete,
-        exact_shape,
-        side,
-        coefficients,
+        pixels=pixels,
+        labels=labels,
+        settings=header.settings,
+        coder=header.coder,
+        alpha=header.alpha,
+        missing_bytes=parts.missing,
+        complete=not rangecoder.ended(stream),
+        exact_shape=exact_shape,
+        _side=side,
+        _coefficients=coefficients,
     )

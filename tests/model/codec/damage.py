@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from sadwt import InputError
-from sadwt.codec import decode
+from sadwt.codec import CODERS, decode
 from sadwt.codec.fileformat import container
+from sadwt.codec.fileformat.header import Header
 
 STORED = Path(__file__).parent / "stored"
 
@@ -38,9 +39,9 @@ def resealed(data, rng):
         return container.pack(parts._replace(**{name: mutated(getattr(parts, name), rng) or rng.bytes(9)}))
     header = vars(parts.header)
     choices = {"width": rng.integers(1, 200), "height": rng.integers(1, 200), "planes": rng.integers(32)}
-    choices |= {"step": rng.integers(130), "coder": rng.choice(container.CODERS), "learned": rng.integers(2)}
+    choices |= {"step": rng.integers(130), "coder": rng.choice(CODERS), "learned": rng.integers(2)}
     changes = {str(field): choices[field].item() for field in rng.choice(list(choices), 2)}
-    return container.pack(parts._replace(header=container.Header(**header | changes)))
+    return container.pack(parts._replace(header=Header(**header | changes)))
 
 
 def survey(count):

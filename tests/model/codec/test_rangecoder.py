@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from sadwt.codec.entropy import logistic, rangecoder
-from sadwt.codec.entropy.rangecoder import END, NUMBER_CONTEXTS, ONE, code, number
+from sadwt.codec.entropy.adaptive import even_table
+from sadwt.codec.entropy.integers import NUMBER_CONTEXTS, number
+from sadwt.codec.entropy.rangecoder import END, ONE, code
 
 
 def source(seed, count):
@@ -47,10 +49,10 @@ def test_carries_through_long_runs():
 
 def test_numbers():
     values = [0, 1, 2, 3, 255, 256, 70000, 2**32 - 1, 5, 5]
-    stream, table = rangecoder.writer(100), rangecoder.even_odds(NUMBER_CONTEXTS)
+    stream, table = rangecoder.writer(100), even_table(NUMBER_CONTEXTS)
     for value in values:
         number(stream, table, 0, value)
-    stream, table = rangecoder.reader(rangecoder.finish(stream)), rangecoder.even_odds(NUMBER_CONTEXTS)
+    stream, table = rangecoder.reader(rangecoder.finish(stream)), even_table(NUMBER_CONTEXTS)
     assert [number(stream, table, 0, 0) for _ in values] == values
 
 

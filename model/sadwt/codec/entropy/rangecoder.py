@@ -1,78 +1,108 @@
 """A binary range coder whose stream can be cut at any byte.
 
-One function, `code`, serves both directions: it writes the bit that it is given, or reads one, and
-returns it. Each coder is therefore written once, and its decoder cannot drift from its encoder. It returns
-`END` when the encoder has filled its budget, or when the bytes that the decoder has leave the bit open.
+The stream is one long binary fraction. The encoder keeps an interval that the fraction must lie in. For each
+bit it splits the interval in proportion to the bit's probability, and keeps the lower part for a 1 and the
+upper part for a 0. The decoder makes the same splits, and sees on which side the fraction lies.
+
+Only a *window* of seven bytes of the fraction is in the registers. When the interval has become narrow, the
+window moves on by four bytes.
+
+A decoder that has only a prefix knows the fraction to lie between the prefix followed by zeros and the prefix
+followed by ones. It goes on for as long as both give the same bit.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Array
 from ..native.loops import inline, kernel, wide
 
+# What comes back in place of a bit once the encoder has filled its budget, or once the decoder's bytes no
+# longer settle the bit. Every later bit is END too.
 END = -1
-ONE = 1 << 16  # probabilities are P(bit = 1) * ONE
+
+# A probability is always that of a 1, as an integer in which ONE stands for certainty.
+PROBABILITY_BITS = 16
+ONE = 1 << PROBABILITY_BITS
 HALF = ONE // 2
 
-# `_CODE` is the encoder's lower end, or the decoder's offset from it. `_DOUBT` is the most that missing
-# bytes could add to that offset.
-_DECODING, _CODE, _RANGE, _POSITION, _LIMIT, _DOUBT, _ENDED = range(7)
-_WINDOW, _WORD = 7, 4  # bytes in the registers, and bytes moved at a time
-_LEAST_RANGE = 1 << 8 * (_WINDOW - _WORD)
-_SPARE = 32
+# The registers, as indices into `Stream.state`. _CODE, _RANGE and _DOUBT count the window's lowest bit.
+_DECODING = 0  # 1 in a decoder, 0 in an encoder
+_CODE = 1  # encoder: the interval's lower end; decoder: how far the fraction lies above that end
+_RANGE = 2  # the interval's width
+_POSITION = 3  # the next byte of `Stream.data` to write or to read
+_LIMIT = 4  # encoder: the budget in bytes; decoder: the number of bytes that it has
+_DOUBT = 5  # decoder: the most that bytes missing from a prefix could add to _CODE
+_ENDED = 6  # 1 once the stream has ended
+_REGISTERS = 7
+
+_WINDOW_BYTES = 7
+_MOVE_BYTES = 4
+_LEAST_RANGE = 1 << 8 * (_WINDOW_BYTES - _MOVE_BYTES)  # with a narrower interval, the window moves
+_SPARE_BYTES = 32  # room for what an encoder writes past its budget before it ends
 
 
 class Stream(NamedTuple):
-    """The registers and the bytes of an encoder or a decoder."""
+    """An encoder or a decoder."""
 
-    state: Array
-    data: Array
+    state: Array  # the registers, as int64
+    data: Array  # the bytes: an encoder's buffer, or all that a decoder has
 
 
 def writer(capacity: int) -> Stream:
-    """An encoder that ends once `capacity` bytes are settled."""
-    stream = Stream(np.zeros(7, np.int64), np.zeros(capacity + _SPARE, np.uint8))
-    stream.state[[_RANGE, _LIMIT]] = 1 << 8 * _WINDOW, capacity
+    """An encoder that ends once its first `capacity` bytes are final."""
+    stream = Stream(np.zeros(_REGISTERS, np.int64), np.zeros(capacity + _SPARE_BYTES, np.uint8))
+    stream.state[_RANGE] = 1 << 8 * _WINDOW_BYTES
+    stream.state[_LIMIT] = capacity
     return stream
 
 
 def reader(data: bytes) -> Stream:
     """A decoder of a stream or of any prefix of one."""
-    stream = Stream(np.zeros(7, np.int64), np.frombuffer(bytearray(data), np.uint8))
-    stream.state[[_DECODING, _RANGE, _LIMIT]] = 1, 1, len(data)
-    _move(stream.state, stream.data, _WINDOW)
+    stream = Stream(np.zeros(_REGISTERS, np.int64), np.frombuffer(bytearray(data), np.uint8))
+    stream.state[_DECODING] = 1
+    stream.state[_LIMIT] = len(data)
+    stream.state[_RANGE] = 1  # filling the window widens this to the encoder's first range
+    _move_window(stream.state, stream.data, _WINDOW_BYTES)
     return stream
 
 
+@inline
 def ended(stream: Stream) -> bool:
-    """Whether `code` has returned `END`."""
-    return bool(stream.state[_ENDED])
+    """Whether the stream has ended, so that `code` returns `END`."""
+    return stream.state[_ENDED] != 0
 
 
 def bits_used(stream: Stream) -> int:
-    """The length of what an encoder has coded so far, to the nearest bit above."""
-    return 8 * (int(stream.state[_POSITION]) + _WINDOW) + 1 - int(stream.state[_RANGE]).bit_length()
+    """The length of what an encoder has coded so far, rounded up to a whole bit."""
+    to_window_end = 8 * (int(stream.state[_POSITION]) + _WINDOW_BYTES)
+    still_free = int(stream.state[_RANGE]).bit_length() - 1
+    return to_window_end - still_free
 
 
-def limit(stream: Stream, size: int | None = None) -> int:
-    """The number of bytes after which an encoder ends, once set to `size` or to its capacity if less."""
-    if size is not None:
-        stream.state[_LIMIT] = min(size, len(stream.data) - _SPARE)
+def limit(stream: Stream) -> int:
+    """The number of bytes after which an encoder ends."""
     return int(stream.state[_LIMIT])
 
 
+def set_limit(stream: Stream, size: int) -> None:
+    """Make an encoder end after `size` bytes, or at its capacity if that is less."""
+    stream.state[_LIMIT] = min(size, len(stream.data) - _SPARE_BYTES)
+
+
 def finish(stream: Stream) -> bytes:
-    """The fewest bytes that decode to all that was coded, whatever follows them."""
+    """The fewest bytes that decode to all that was coded, whatever bytes follow them."""
     state = stream.state.copy()
-    low, width = int(state[_CODE]), int(state[_RANGE])
-    for count in range(_WINDOW + 1):
-        unit = 1 << 8 * (_WINDOW - count)
-        state[_CODE] = -(-low // unit) * unit
-        if state[_CODE] + unit <= low + width:
+    low = int(state[_CODE])
+    high = low + int(state[_RANGE])
+    for count in range(_WINDOW_BYTES + 1):
+        # The fractions that share the window's first `count` bytes span one unit. It must fit the interval.
+        unit = 1 << 8 * (_WINDOW_BYTES - count)
+        state[_CODE] = (low + unit - 1) // unit * unit
+        if state[_CODE] + unit <= high:
             break
-    _move(state, stream.data, count)
+    _move_window(state, stream.data, count)
     return stream.data[: state[_POSITION]].tobytes()
 
 
@@ -83,123 +113,81 @@ def finish_whole(stream: Stream) -> bytes:
     return finish(stream)
 
 
+@inline
+def _read_bytes(state: Array, data: Array, count: int) -> None:
+    """Shift `count` bytes into the decoder's window. A missing byte reads as 0, and adds 255 of doubt."""
+    value = state[_CODE]
+    doubt = min(state[_DOUBT], state[_RANGE] - 1)  # more would change no decision, and could overflow
+    for i in range(state[_POSITION], state[_POSITION] + count):
+        present = i < state[_LIMIT]
+        value = (value << 8) | (data[i] if present else 0)
+        doubt = (doubt << 8) | (0 if present else 0xFF)
+    state[_CODE] = value
+    state[_DOUBT] = doubt
+
+
+@inline
+def _write_bytes(state: Array, data: Array, count: int) -> None:
+    """Shift `count` bytes out of the encoder's window."""
+    at = state[_POSITION]
+    value = state[_CODE]
+    if value >> 8 * _WINDOW_BYTES:  # a carry out of the window goes into the bytes already written
+        for i in range(at - 1, -1, -1):
+            data[i] += 1
+            if data[i]:
+                break
+    for i in range(count):
+        data[at + i] = (value >> 8 * (_WINDOW_BYTES - 1 - i)) & 0xFF
+    staying_bits = 8 * (_WINDOW_BYTES - count)
+    state[_CODE] = (value & ((1 << staying_bits) - 1)) << 8 * count
+    # The encoder runs four bytes past its budget, so that the bytes within the budget are final: a later
+    # carry could reach them only through 32 ones in a row.
+    if at >= state[_LIMIT] + _MOVE_BYTES:
+        state[_ENDED] = 1
+
+
 @kernel
-def _move(state: Array, data: Array, count: int) -> None:
-    """Move `count` bytes out of the encoder's registers, or into the decoder's."""
-    at, value = state[_POSITION], state[_CODE]
+def _move_window(state: Array, data: Array, count: int) -> None:
+    """Move the window on by `count` bytes."""
     if state[_DECODING]:
-        doubt = min(state[_DOUBT], state[_RANGE] - 1)
-        for i in range(at, at + count):
-            present = i < state[_LIMIT]
-            value = value << 8 | (data[i] if present else 0)
-            doubt = doubt << 8 | (0 if present else 255)
-        state[_DOUBT] = doubt
+        _read_bytes(state, data, count)
     else:
-        if value >> 8 * _WINDOW:
-            for i in range(at - 1, -1, -1):
-                data[i] += 1
-                if data[i]:
-                    break
-        for i in range(count):
-            data[at + i] = value >> 8 * (_WINDOW - 1 - i) & 255
-        value = (value & (1 << 8 * (_WINDOW - count)) - 1) << 8 * count
-        # A word past the limit, no later carry reaches the bytes that are kept, short of 32 ones in a row.
-        if at >= state[_LIMIT] + _WORD:
-            state[_ENDED] = 1
-    state[_POSITION], state[_CODE] = at + count, value
+        _write_bytes(state, data, count)
+    state[_POSITION] += count
     state[_RANGE] <<= 8 * count
 
 
 @inline
 def encoding(stream: Stream) -> bool:
+    """Whether this is an encoder."""
     return stream.state[_DECODING] == 0
 
 
 @inline
+def _if_zero(bit: int, value: int) -> int:
+    """`value` if `bit` is 0, and otherwise 0. A mask is faster than a branch that is often mispredicted."""
+    return value & (bit - 1)
+
+
+@inline
 def code(stream: Stream, probability: int, bit: int) -> int:
-    """Code one bit that is 1 with this probability, from 1 to `ONE - 1`. The decoder ignores `bit`."""
+    """Code one bit that is 1 with this probability, from 1 to `ONE - 1`. Returns the bit, or `END`."""
     state = stream.state
     if state[_ENDED]:
         return END
-    value, width = state[_CODE], state[_RANGE]
-    split = (width >> 16) * probability
+    value = state[_CODE]
+    width = state[_RANGE]
+    split = (width >> PROBABILITY_BITS) * probability  # the width of the lower part, which stands for a 1
     if state[_DECODING]:
         bit = wide(value < split)
-        if bit != (value + state[_DOUBT] < split):
+        if bit != (value + state[_DOUBT] < split):  # the missing bytes could change the bit
             state[_ENDED] = 1
             return END
-        state[_CODE] = value - (split & bit - 1)
+        state[_CODE] = value - _if_zero(bit, split)
     else:
-        state[_CODE] = value + (split & bit - 1)
-    state[_RANGE] = width = split if bit else width - split
+        state[_CODE] = value + _if_zero(bit, split)
+    width = split if bit else width - split
+    state[_RANGE] = width
     if width < _LEAST_RANGE:
-        _move(state, stream.data, _WORD)
+        _move_window(state, stream.data, _MOVE_BYTES)
     return bit
-
-
-# An adaptive probability is one integer: 32 bits of probability above a count of the bits seen so far.
-_COUNT_BITS = 10
-MEMORY = 255
-LONG_MEMORY = (1 << _COUNT_BITS) - 1
-_RATES = ONE // np.arange(2, LONG_MEMORY + 3)
-
-
-def odds(probability: Any, confidence: int = 0) -> Array:
-    """Adaptive probabilities that start at these values (of `ONE`), as if from `confidence` bits each."""
-    return np.asarray(probability, np.int64).ravel() << 16 + _COUNT_BITS | confidence
-
-
-def even_odds(count: int) -> Array:
-    """`count` adaptive probabilities that know nothing yet."""
-    return odds(np.full(count, HALF))
-
-
-@inline
-def expect(table: Array, context: int) -> int:
-    """A context's probability."""
-    return table[context] >> 16 + _COUNT_BITS | 1
-
-
-@inline
-def learn(table: Array, context: int, bit: int, memory: int) -> None:
-    """Move a context's probability to the mean of its bits, of which it remembers about `memory`."""
-    held = table[context]
-    seen, probability = held & LONG_MEMORY, held >> _COUNT_BITS
-    probability += ((-bit & 0xFFFFFFFF) - probability) * _RATES[np.uint64(seen)] >> 16
-    table[context] = probability << _COUNT_BITS | seen + (seen < memory)
-
-
-@inline
-def decide(stream: Stream, table: Array, context: int, bit: int) -> int:
-    """Code one bit with the adaptive probability of its context."""
-    bit = code(stream, expect(table, context), bit)
-    if bit != END:
-        learn(table, context, bit, MEMORY)
-    return bit
-
-
-@kernel
-def flag(stream: Stream, table: Array, context: int, bit: int) -> int:
-    """`decide` as a call, for Python and for loops where speed matters less than size."""
-    return decide(stream, table, context, bit)
-
-
-NUMBER_CONTEXTS = 64
-
-
-@kernel
-def number(stream: Stream, table: Array, first: int, value: int) -> int:
-    """Code a number below 2**32 by adaptive Exp-Golomb, in `NUMBER_CONTEXTS` contexts from `first`."""
-    value += 1
-    length = 0
-    while length < 32:
-        more = flag(stream, table, first + length, wide(value >> length > 1))
-        if more != 1:
-            break
-        length += 1
-    result = 1
-    for place in range(length - 1, -1, -1):
-        context = first + 32 + min(result + (1 << length) - 2, 31)
-        bit = flag(stream, table, context, value >> place & 1)
-        result = 2 * result + max(bit, 0)
-    return END if stream.state[_ENDED] else result - 1

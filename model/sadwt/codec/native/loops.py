@@ -1,11 +1,6 @@
-"""How the coders' loops are compiled, and the few vector operations that they use.
+"""The decorators that compile the codec's loops, and a few scalar operations that numba lacks."""
 
-Compiled code has no index checks. No coder here forms an index from a decoded value: what is decoded
-only chooses among places that the layout already bounds. `NUMBA_BOUNDSCHECK=1` checks that, in the
-vector operations too.
-"""
-
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -15,33 +10,43 @@ from numba.extending import intrinsic
 
 from ...support.compiling import compiled
 
-wide: Any = np.int64  # the cast to the type that compiled code computes in
-LANES = 64
-ROW = 8
-
-# The loops allocate nothing, and reference counts on their arrays would cost more than the coding.
+# The loops allocate nothing, so numba's reference counts (`_nrt`) are off: on the arrays that the loops pass
+# around, they would cost more than the coding. The "numpy" error model drops the check for division by zero.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-kernel: Any = compiled(**_OPTIONS)
-inline: Any = compiled(forceinline=True, **_OPTIONS)
+kernel: Any = compiled(**_OPTIONS)  # compiles a function
+inline: Any = compiled(forceinline=True, **_OPTIONS)  # compiles a function into each of its callers
 
-_CHECKED = vars(config)["BOUNDSCHECK"]
-_BYTE, _WORD = ir.IntType(8), ir.IntType(64)
+# `wide(x)` casts a bool or a narrow integer to int64. Without it numba compiles a function again for each
+# type of argument, and takes a float for the sum of a signed and an unsigned 64-bit integer.
+wide: Any = np.int64
+
+NumbaType: TypeAlias = Any  # what an intrinsic is given for each of its arguments
+Operation: TypeAlias = tuple[Any, Any]  # what it returns: a signature, and the function that emits the code
+INT32 = ir.IntType(32)
+INT64 = ir.IntType(64)
+# The second argument of LLVM's instructions that count zeros: it asks for a defined result for 0.
+ZERO_IS_DEFINED = ir.IntType(1)(0)
+
+_CHECKS_BOUNDS = vars(config)["BOUNDSCHECK"]
 
 
-def _direct(typing: Any, record: Any) -> Any:
-    """A named tuple with its plain arrays as pointers, which skip the arithmetic for negative indices."""
+def _with_pointers(typing: Any, record: NumbaType) -> Operation:
+    """A copy of a named tuple, with a bare pointer in place of each array of numbers. None stays None.
+
+    A pointer is indexed like a flat array, but faster, since numba does not test for a negative index.
+    """
     if record == types.none:
         return record(record), lambda context, *_: context.get_dummy_value()
 
-    def as_pointer(kind: Any) -> bool:
-        return isinstance(kind, types.Array) and isinstance(kind.dtype, types.Number) and not _CHECKED
+    def becomes_pointer(kind: NumbaType) -> bool:
+        return isinstance(kind, types.Array) and isinstance(kind.dtype, types.Number) and not _CHECKS_BOUNDS
 
-    kinds = [types.CPointer(kind.dtype) if as_pointer(kind) else kind for kind in record]
+    kinds = [types.CPointer(kind.dtype) if becomes_pointer(kind) else kind for kind in record]
     result = types.BaseTuple.from_types(kinds, record.instance_class)
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         members = [
-            context.make_array(kind)(context, builder, member).data if as_pointer(kind) else member
+            context.make_array(kind)(context, builder, member).data if becomes_pointer(kind) else member
             for kind, member in zip(record, cgutils.unpack_tuple(builder, args[0]), strict=True)
         ]
         return context.make_tuple(builder, result, members)
@@ -49,112 +54,37 @@ def _direct(typing: Any, record: Any) -> Any:
     return result(record), build
 
 
-def _vector_at(context: Any, builder: Any, kind: Any, array: Any, at: Any, count: int) -> Any:
-    """A pointer to `count` items of a one-dimensional array, as one vector."""
-    if isinstance(kind, types.Array):
-        view = context.make_array(kind)(context, builder, array)
-        array = view.data
-        if context.enable_boundscheck:
-            for index in (at, builder.add(at, _WORD(count - 1))):
-                cgutils.do_boundscheck(context, builder, index, view.nitems)
-    return builder.bitcast(builder.gep(array, [at]), ir.VectorType(array.type.pointee, count).as_pointer())
+def _prefetch(typing: Any, array: NumbaType, at: NumbaType) -> Operation:
+    """Ask for `array[at]` to be brought into the cache. It is only a hint, so any index is safe.
 
+    It does nothing unless `array` is a pointer from `with_pointers`.
+    """
 
-def _comparison(operator: str) -> Any:
-    def typed(typing: Any, array: Any, at: Any, value: Any) -> Any:
-        def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            lanes = builder.load(_vector_at(context, builder, array, args[0], args[1], LANES), align=1)
-            first = builder.insert_element(lanes.type(None), builder.trunc(args[2], _BYTE), _WORD(0))
-            every = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
-            result = builder.icmp_unsigned(operator, lanes, every)
-            return builder.bitcast(result, _WORD)
-
-        return types.int64(array, types.int64, types.int64), build
-
-    return intrinsic(typed)
-
-
-# (array, at, value) -> an integer whose bit i says whether the byte array[at + i] passes, for LANES bytes.
-lanes_equal: Any = _comparison("==")
-lanes_at_least: Any = _comparison(">=")
-
-
-def _add_row(typing: Any, array: Any, at: Any, row: Any) -> Any:
-    """Add the `ROW` bytes of the integer `row`, lowest first, to the bytes from `at`, stopping at 255."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _vector_at(context, builder, array, args[0], args[1], ROW)
-        old = builder.load(pointer, align=1)
-        kind = ir.FunctionType(old.type, [old.type, old.type])
-        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{ROW}i8")
-        builder.store(builder.call(add, [old, builder.bitcast(args[2], old.type)]), pointer, align=1)
-        return context.get_dummy_value()
-
-    return types.none(array, types.int64, types.int64), build
-
-
-def dot_product(length: int) -> Any:
-    """(weights, at, values) -> the sum of `weights[at + i] * values[i]`, for `length` int16, in an int32."""
-
-    def typed(typing: Any, weights: Any, at: Any, values: Any) -> Any:
-        def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            left, right = (
-                builder.sext(builder.load(pointer, align=2), ir.VectorType(ir.IntType(32), length))
-                for pointer in (
-                    _vector_at(context, builder, weights, args[0], args[1], length),
-                    _vector_at(context, builder, values, args[2], _WORD(0), length),
-                )
-            )
-            kind = ir.FunctionType(ir.IntType(32), [left.type])
-            total = cgutils.get_or_insert_function(
-                builder.module, kind, f"llvm.vector.reduce.add.v{length}i32"
-            )
-            return builder.sext(builder.call(total, [builder.mul(left, right)]), _WORD)
-
-        return types.int64(weights, types.int64, values), build
-
-    return intrinsic(typed)
-
-
-def _prefetch(typing: Any, array: Any, at: Any) -> Any:
-    """Ask for `array[at]` to be brought into the cache. It is only a hint, so any index is safe."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         if isinstance(array, types.CPointer):
-            address, number = (
-                builder.bitcast(builder.gep(args[0], [args[1]]), cgutils.voidptr_t),
-                ir.IntType(32),
-            )
-            kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+            pointer, index = args
+            address = builder.bitcast(builder.gep(pointer, [index]), cgutils.voidptr_t)
+            kind = ir.FunctionType(ir.VoidType(), [address.type, INT32, INT32, INT32])
             hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            builder.call(hint, [address, number(0), number(3), number(1)])
+            for_reading = INT32(0)
+            into_nearest_cache = INT32(3)
+            as_data = INT32(1)
+            builder.call(hint, [address, for_reading, into_nearest_cache, as_data])
         return context.get_dummy_value()
 
     return types.none(array, types.int64), build
 
 
-def _lowest_lane(typing: Any, lanes: Any) -> Any:
-    """The index of the lowest set bit."""
-    return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(0))
-
-
-def _count_lanes(typing: Any, lanes: Any) -> Any:
-    """The number of set bits."""
-    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
-
-
-def _bit_length(typing: Any, value: Any) -> Any:
+def _bit_length(typing: Any, value: NumbaType) -> Operation:
     """`int.bit_length` of a value that is not negative."""
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sub(_WORD(64), builder.ctlz(args[0], ir.IntType(1)(0)))
+    def build(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
+        leading_zeros = builder.ctlz(args[0], ZERO_IS_DEFINED)
+        return builder.sub(INT64(64), leading_zeros)
 
     return types.int64(types.int64), build
 
 
-direct: Any = intrinsic(_direct)
-add_row: Any = intrinsic(_add_row)
+with_pointers: Any = intrinsic(_with_pointers)
 prefetch: Any = intrinsic(_prefetch)
-lowest_lane: Any = intrinsic(_lowest_lane)
-count_lanes: Any = intrinsic(_count_lanes)
 bit_length: Any = intrinsic(_bit_length)

@@ -1,323 +1,265 @@
-"""The default coder's bit-plane passes.
+"""The context coder's passes over one plane of one band.
 
-Each coefficient has an *activity*: a weighted count of the significant coefficients near it, in its own band
-and in related ones. A coefficient adds to its neighbours' activity when it becomes significant, and all
-activity grows from one plane to the next. A plane is coded in several passes, the most active
-coefficients first, because they remove the most distortion for a bit. Vector compares find them.
+A pass goes along each row in *stretches* of `LANES` coefficients. Vector comparisons find the set of lanes
+that it has to code, so that the other coefficients cost almost no time.
 
-The odds of each bit come from the activity alone, or from the network if there is one. A function that
-returns a bool says whether the stream goes on.
+A function that returns a bool says whether the stream goes on. `network` is None with the fast model. It is
+an argument of its own because numba then compiles the two cases apart, and drops the tests of it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ....support.arrays import Array
-from ...entropy.logistic import squash
-from ...entropy.rangecoder import END, ONE, Stream, code, decide, encoding, flag
-from ...native.loops import (
-    LANES,
-    add_row,
-    count_lanes,
-    direct,
-    inline,
-    kernel,
-    lanes_at_least,
-    lanes_equal,
-    lowest_lane,
-    prefetch,
-    wide,
-)
-from ...planes import Planes
-from . import network
-from .network import Network
+from ...entropy.adaptive import code_adaptive, code_adaptive_inline
+from ...entropy.rangecoder import END, ONE, Stream, code, encoding
+from ...native.loops import inline, kernel, wide, with_pointers
+from ...native.vectors import ALL_LANES, LANES, add_row, count_lanes, lanes_at_least, lanes_equal, lowest_lane
+from ...planes import Planes, magnitude_from, set_bit
+from . import inference
+from .activity import GROWTH, GROWTH_BITS, MAX_ACTIVITY
+from .bands import BandRecord
+from .model import CLASSES, MAGNITUDE_CLASSES, RUN_CLASS_WIDTH, RUN_CLASSES, Model
+from .network import REFINEMENT, SIGN, SIGNIFICANCE, Network
+from .prefetching import prefetch_bits, prefetch_related, prefetch_scanned
+from .schedule import OPEN, QUIET, REFINE
+from .signs import code_sign
 
-OPEN, REFINE, QUIET = -1, -2, -3  # a pass is one of these, or the least activity that it codes
-FAINT = 4  # less activity than this is coded in runs
-SIGN_INPUTS = 8
-CLASSES = 32
-_GROWTH = 27  # sixteenths, from one plane to the next
-_SIGN_RATE = 90
-_AHEAD = 6  # rows to prefetch: the passes wait for memory more than they compute
-
-BAND = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            *("index", "start"),
-            *("top", "bottom", "left", "right"),  # the rows and columns that hold coefficients
-            *("length", "started", "plane"),  # bits of the largest magnitude (encoder only); the progress
-            *("own_links", "child_links", "end_links", "parent", "parent_weights"),
-            *("contexts", "cousin", "luma"),  # its first context; offsets to related bands, or 0
-        )
-    ]
-)
+_LEAST_ACTIVE = 4  # a coefficient with less activity than this is quiet
 
 
-class Model(NamedTuple):
-    """All that the passes read and adapt. `links` has pairs of an offset and a row of weights."""
+class _Coder(NamedTuple):
+    """The three things that every pass works on."""
 
-    bands: Array
-    links: Array
-    activity: Array
-    classes: Array
-    significance: Array
-    refinement: Array
-    quiet: Array
-    sign_weights: Array
-
-
-class Coder(NamedTuple):
     stream: Stream
     planes: Planes
     model: Model
 
 
 @inline
-def _regress_sign(coder: Coder, band: Any, at: int, positive: int) -> int:
-    """Code a sign by a logistic regression on its neighbours' signs, and train the regression."""
-    sign, row = coder.planes.sign, coder.planes.stride
-    inputs = (
-        wide(sign[at - 1] + sign[at + 1]),
-        wide(sign[at - row] + sign[at + row]),
-        wide(sign[at - 2] + sign[at + 2]),
-        wide(sign[at - 2 * row] + sign[at + 2 * row]),
-        wide(sign[at - row - 1] + sign[at + row + 1]),
-        wide(sign[at - row + 1] + sign[at + row - 1]),
-        wide(sign[at + band.cousin]),
-        wide(sign[at + band.luma]),
-    )
-    weights, first, logit = coder.model.sign_weights, band.index * SIGN_INPUTS, 0
-    for i in range(SIGN_INPUTS):
-        logit += weights[first + i] * inputs[i]
-    probability = squash(logit >> 16)
-    positive = code(coder.stream, probability, positive)
-    error = (positive * ONE - probability) * _SIGN_RATE >> 4
-    for i in range(SIGN_INPUTS):
-        weights[first + i] += error * inputs[i]
-    return positive
-
-
-@inline
-def _admit(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> bool:
-    """Code the sign of a newly significant coefficient, and raise its neighbours' activity."""
+def _code_significance(coder: _Coder, network: Network | None, band: BandRecord, y: int, x: int) -> int:
+    """Code whether a coefficient becomes significant. Returns 1, 0 or `END`."""
     stream, planes, model = coder
-    offset, links = y * planes.stride + x, model.links
-    at = band.start + offset
-    positive = ~planes.bits[at] & 1 if encoding(stream) else 0
-    if net is None:
-        positive = _regress_sign(coder, band, at, positive)
-    else:
-        positive = network.decide(stream, net, band, network.SIGN, positive)
-    if positive == END:
-        return False
-    if not encoding(stream):
-        planes.bits[at] = 2 << band.plane | 1 - positive
-    planes.sign[at] = 2 * positive - 1
-    for i in range(band.own_links, band.child_links, 2):
-        add_row(model.activity, links[i] + offset, links[i + 1])
-    for i in range(band.child_links, band.end_links, 2):
-        add_row(model.activity, links[i] + 2 * offset, links[i + 1])
-    add_row(model.activity, band.parent + (y >> 1) * planes.stride + (x >> 1), band.parent_weights)
-    if net is not None:
-        network.note(net, planes, at, band.plane)
-    return True
-
-
-@inline
-def _significance(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> int:
-    """Code whether a coefficient becomes significant."""
-    stream, planes, model = coder
-    at = band.start + y * planes.stride + x
+    at = band.cell + y * planes.stride + x
     significant = wide(encoding(stream) and planes.lengths[at] > band.plane)
-    if net is None:
-        significant = decide(
-            stream, model.significance, band.contexts + model.classes[model.activity[at]], significant
-        )
+    if network is None:
+        context = band.group * CLASSES + model.class_of_activity[model.activity[at]]
+        significant = code_adaptive_inline(stream, model.significance, context, significant)
     else:
-        network.evaluate(net, planes, model.activity, band, y, x)
-        significant = network.decide(stream, net, band, network.SIGNIFICANCE, significant)
+        inference.evaluate(network, planes, model.activity, band, y, x)
+        significant = inference.code_bit(stream, network, band, SIGNIFICANCE, significant)
     if significant != END:
         planes.unknown[at] = band.plane
-        if net is not None:
-            network.note(net, planes, at, band.plane)
+        if network is not None:
+            inference.observe(network, planes, at, band.plane)
     return significant
 
 
 @inline
-def _waiting(planes: Planes, band: Any, first: int, x: int) -> int:
-    """Which of the band's LANES coefficients from index `first`, in column `x`, have not had this plane."""
-    count = band.right - x
-    return lanes_at_least(planes.unknown, first, band.plane + 1) & (
-        -1 if count >= LANES else (1 << count) - 1
-    )
+def _raise_activity(planes: Planes, model: Model, band: BandRecord, y: int, x: int) -> None:
+    """Add a newly significant coefficient to the activity of its neighbours, children and parent."""
+    offset = y * planes.stride + x
+    for link in range(band.first_link, band.first_child_link):
+        add_row(model.activity, model.link_starts[link] + offset, model.link_weights[link])
+    for link in range(band.first_child_link, band.end_link):
+        add_row(model.activity, model.link_starts[link] + 2 * offset, model.link_weights[link])
+    add_row(model.activity, band.parent_cell + (y >> 1) * planes.stride + (x >> 1), band.parent_weight)
 
 
 @inline
-def _prefetch_scanned(coder: Coder, first: int) -> None:
-    """Ask for what every pass reads, some rows below index `first`."""
+def _make_significant(coder: _Coder, network: Network | None, band: BandRecord, y: int, x: int) -> bool:
+    """Code the sign of a newly significant coefficient, and let its neighbours know of it.
+
+    The network must have been evaluated at this coefficient.
+    """
     stream, planes, model = coder
-    ahead = first + _AHEAD * planes.stride
-    prefetch(planes.unknown, ahead)
-    prefetch(planes.sign, ahead)
-    prefetch(model.activity, ahead)
-    if encoding(stream):
-        prefetch(planes.lengths, ahead)
-
-
-@inline
-def _prefetch_bits(planes: Planes, first: int) -> None:
-    for lane in range(0, LANES, 16):
-        prefetch(planes.bits, first + planes.stride + lane)
-
-
-@inline
-def _prefetch_related(coder: Coder, band: Any, y: int, x: int) -> None:
-    """Ask for what `_admit` touches in other bands, some rows below (y, x)."""
-    _, planes, model = coder
-    offset, links = (y + _AHEAD) * planes.stride + x, model.links
-    prefetch(planes.sign, band.start + offset + band.cousin)
-    prefetch(planes.sign, band.start + offset + band.luma)
-    for i in range(band.own_links, band.child_links, 2):
-        prefetch(model.activity, links[i] + offset)
-    for i in range(band.child_links, band.end_links, 2):
-        prefetch(model.activity, links[i] + 2 * offset)
-        prefetch(model.activity, links[i] + 2 * offset + LANES)
-    prefetch(model.activity, band.parent + (y + _AHEAD >> 1) * planes.stride + (x >> 1))
-
-
-@inline
-def _code_active(coder: Coder, net: Network | None, band: Any, y: int, x: int, least: int) -> bool:
-    """Code those of LANES insignificant coefficients whose activity is at least `least`."""
-    _, planes, model = coder
-    first = band.start + y * planes.stride + x
-    _prefetch_scanned(coder, first)
-    waiting = _waiting(planes, band, first, x) & lanes_equal(planes.sign, first, 0)
-    ready = waiting & lanes_at_least(model.activity, first, least)
-    if ready:
-        _prefetch_bits(planes, first)
-        _prefetch_related(coder, band, y, x)
-    while ready:
-        lane = lowest_lane(ready)
-        waiting ^= 1 << lane
-        ready ^= 1 << lane
-        significant = _significance(coder, net, band, y, x + lane)
-        if significant == END or (significant == 1 and not _admit(coder, net, band, y, x + lane)):
-            return False
-        if not ready:
-            ready = waiting & lanes_at_least(model.activity, first, least)
+    at = band.cell + y * planes.stride + x
+    positive = ~planes.bits[at] & 1 if encoding(stream) else 0
+    if network is None:
+        positive = code_sign(stream, planes, model.sign_weights, band, at, positive)
+    else:
+        positive = inference.code_bit(stream, network, band, SIGN, positive)
+    if positive == END:
+        return False
+    if not encoding(stream):
+        planes.bits[at] = 2 * (1 << band.plane) + (1 - positive)
+    planes.sign[at] = 2 * positive - 1
+    _raise_activity(planes, model, band, y, x)
+    if network is not None:
+        inference.observe(network, planes, at, band.plane)
     return True
 
 
 @inline
-def _code_quiet(coder: Coder, net: Network | None, band: Any, y: int, x: int) -> int:
-    """Code whether any of LANES inactive coefficients becomes significant, and then the first that does."""
+def _uncoded_lanes(planes: Planes, band: BandRecord, first: int, x: int) -> int:
+    """The lanes whose bit of this plane is still to be coded, in the stretch at index `first`, column `x`."""
+    columns_left = band.right - x
+    in_band = ALL_LANES if columns_left >= LANES else (1 << columns_left) - 1
+    return lanes_at_least(planes.unknown, first, band.plane + 1) & in_band
+
+
+@inline
+def _code_active(
+    coder: _Coder, network: Network | None, band: BandRecord, y: int, x: int, least: int
+) -> bool:
+    """Code the insignificant coefficients of the stretch at (y, x) that have at least `least` activity."""
     stream, planes, model = coder
-    first = band.start + y * planes.stride + x
-    quiet = _waiting(planes, band, first, x)
+    first = band.cell + y * planes.stride + x
+    prefetch_scanned(stream, planes, model, first)
+    waiting = _uncoded_lanes(planes, band, first, x) & lanes_equal(planes.sign, first, 0)
+    active = waiting & lanes_at_least(model.activity, first, least)
+    if active:
+        prefetch_bits(planes, first)
+        prefetch_related(planes, model, band, y, x)
+    while active:
+        lane = lowest_lane(active)
+        waiting ^= 1 << lane
+        active ^= 1 << lane
+        significant = _code_significance(coder, network, band, y, x + lane)
+        if significant == END:
+            return False
+        if significant == 1 and not _make_significant(coder, network, band, y, x + lane):
+            return False
+        if not active:  # the coefficients just found may have made others active enough
+            active = waiting & lanes_at_least(model.activity, first, least)
+    return True
+
+
+@inline
+def _code_quiet_run(coder: _Coder, network: Network | None, band: BandRecord, y: int, x: int) -> int:
+    """Code the quiet coefficients of the stretch at (y, x) as one run, up to the first significant one.
+
+    One bit says whether any becomes significant. If so, the place of the first is coded, with all places
+    equally likely. Returns 1 if there was one, 0 if there was none, or `END`.
+    """
+    stream, planes, model = coder
+    first = band.cell + y * planes.stride + x
+    quiet = _uncoded_lanes(planes, band, first, x)  # the active and the significant ones have been coded
     if not quiet:
         return 0
-    found = quiet & lanes_at_least(planes.lengths, first, band.plane + 1) if encoding(stream) else 0
-    count, lane = count_lanes(quiet), 0
-    hit = decide(stream, model.quiet, band.contexts // CLASSES * 8 + count // 10 + 1, wide(found != 0))
-    if hit != 1:
-        return hit
+    significant = quiet & lanes_at_least(planes.lengths, first, band.plane + 1) if encoding(stream) else 0
+    count = count_lanes(quiet)
+    context = band.group * RUN_CLASSES + count // RUN_CLASS_WIDTH
+    found = code_adaptive_inline(stream, model.runs, context, wide(significant != 0))
+    if found != 1:
+        return found
+    lane = 0
     for remaining in range(count, 0, -1):
         lane = lowest_lane(quiet)
         quiet ^= 1 << lane
         planes.unknown[first + lane] = band.plane
-        hit = code(stream, ONE // remaining, found >> lane & 1) if remaining > 1 else 1
-        if hit:
+        found = code(stream, ONE // remaining, (significant >> lane) & 1) if remaining > 1 else 1
+        if found:  # 1 or END
             break
-    if net is not None:
-        network.evaluate(net, planes, model.activity, band, y, x + lane)
-    return 1 if hit == 1 and _admit(coder, net, band, y, x + lane) else END
+    if network is not None:
+        inference.evaluate(network, planes, model.activity, band, y, x + lane)
+    if found == 1 and _make_significant(coder, network, band, y, x + lane):
+        return 1
+    return END
 
 
 @inline
-def _significance_pass(coder: Coder, net: Network | None, band: Any, kind: int) -> bool:
+def _significance_pass(coder: _Coder, network: Network | None, band: BandRecord, kind: int) -> bool:
+    """Code the insignificant coefficients with at least the activity `kind`, or all of them for QUIET."""
+    least = _LEAST_ACTIVE if kind == QUIET else kind
     for y in range(band.top, band.bottom):
         for x in range(band.left, band.right, LANES):
-            hit = 1
-            while hit == 1:
-                if not _code_active(coder, net, band, y, x, FAINT if kind == QUIET else kind):
+            # A significant coefficient in a quiet run makes its neighbours active, so the two take turns.
+            found = 1
+            while found == 1:
+                if not _code_active(coder, network, band, y, x, least):
                     return False
-                hit = _code_quiet(coder, net, band, y, x) if kind == QUIET else 0
-            if hit == END:
+                found = _code_quiet_run(coder, network, band, y, x) if kind == QUIET else 0
+            if found == END:
                 return False
     return True
 
 
 @inline
-def _refinement_pass(coder: Coder, net: Network | None, band: Any) -> bool:
+def _refine(coder: _Coder, network: Network | None, band: BandRecord, y: int, x: int) -> bool:
+    """Code this plane's bit of a significant coefficient."""
+    stream, planes, model = coder
+    at = band.cell + y * planes.stride + x
+    plane = band.plane
+    bit = magnitude_from(planes, at, plane) & 1
+    if network is None:
+        magnitude_class = min(magnitude_from(planes, at, plane + 1), MAGNITUDE_CLASSES) - 1
+        context = magnitude_class * CLASSES + model.class_of_activity[model.activity[at]]
+        bit = code_adaptive_inline(stream, model.refinement, context, bit)
+    else:
+        inference.evaluate(network, planes, model.activity, band, y, x)
+        bit = inference.code_bit(stream, network, band, REFINEMENT, bit)
+    if bit == END:
+        return False
+    set_bit(planes, at, plane, bit)
+    if network is not None:
+        inference.observe(network, planes, at, plane)
+    return True
+
+
+@inline
+def _refinement_pass(coder: _Coder, network: Network | None, band: BandRecord) -> bool:
     """Code one more bit of each coefficient that was significant before this plane."""
     stream, planes, model = coder
-    plane = band.plane
     for y in range(band.top, band.bottom):
         for x in range(band.left, band.right, LANES):
-            first = band.start + y * planes.stride + x
-            _prefetch_scanned(coder, first)
-            ready = _waiting(planes, band, first, x) & ~lanes_equal(planes.sign, first, 0)
-            if ready:
-                _prefetch_bits(planes, first)
-            while ready:
-                lane = lowest_lane(ready)
-                ready &= ready - 1
-                at = first + lane
-                bit = wide(planes.bits[at]) >> plane + 1 & 1
-                if net is None:
-                    context = min((planes.bits[at] >> plane + 2) - 1, 3) * CLASSES
-                    bit = decide(stream, model.refinement, context + model.classes[model.activity[at]], bit)
-                else:
-                    network.evaluate(net, planes, model.activity, band, y, x + lane)
-                    bit = network.decide(stream, net, band, network.REFINEMENT, bit)
-                if bit == END:
+            first = band.cell + y * planes.stride + x
+            prefetch_scanned(stream, planes, model, first)
+            waiting = _uncoded_lanes(planes, band, first, x) & ~lanes_equal(planes.sign, first, 0)
+            if waiting:
+                prefetch_bits(planes, first)
+            while waiting:
+                lane = lowest_lane(waiting)
+                waiting &= waiting - 1  # drops the lowest lane
+                if not _refine(coder, network, band, y, x + lane):
                     return False
-                planes.bits[at] |= bit << plane + 1
-                planes.unknown[at] = plane
-                if net is not None:
-                    network.note(net, planes, at, plane)
     return True
 
 
 @inline
-def _open(coder: Coder, net: Network | None, band: Any, plane: int) -> bool:
-    """Rescale what is known of a band to a new plane, and code whether this is the band's first."""
+def _open_plane(coder: _Coder, network: Network | None, band: BandRecord, plane: int) -> bool:
+    """Move a band on to a new plane: code whether it starts here, and rescale what is known of it."""
     stream, planes, model = coder
-    starting = 0 if band.started else flag(stream, model.quiet, 0, wide(band.length > plane))
-    if starting == END:
-        return False
-    band.started, band.plane = band.started | starting, plane
-    activity = model.activity
+    if not band.started:
+        starts = code_adaptive(stream, model.starting, 0, wide(band.length > plane))
+        if starts == END:
+            return False
+        band.started = starts
+    band.plane = plane
     for y in range(band.top, band.bottom):
-        first, last = band.start + y * planes.stride + band.left, band.start + y * planes.stride + band.right
-        for at in range(first, last):
-            activity[at] = min(np.uint16(activity[at] * np.uint16(_GROWTH)) >> np.uint16(4), np.uint16(255))
-        if net is not None and band.started:
-            for at in range(first, last):
+        row = band.cell + y * planes.stride
+        first = row + band.left
+        end = row + band.right
+        for at in range(first, end):
+            # The casts keep this in 16 bits, so that one vector instruction takes many activities.
+            grown = np.uint16(model.activity[at] * np.uint16(GROWTH)) >> np.uint16(GROWTH_BITS)
+            model.activity[at] = min(grown, np.uint16(MAX_ACTIVITY))
+        if network is not None and band.started:
+            for at in range(first, end):
                 if planes.unknown[at]:
-                    network.note(net, planes, at, plane)
+                    inference.observe(network, planes, at, plane)
     return True
 
 
 @inline
-def _run(coder: Coder, net: Network | None, jobs: Array) -> None:
-    for job in range(len(jobs)):
-        band, kind = coder.model.bands[jobs[job, 0]], jobs[job, 2]
-        if kind == OPEN:
-            alive = _open(coder, net, band, jobs[job, 1])
+def _run(coder: _Coder, network: Network | None, schedule: Array) -> None:
+    for entry in schedule:
+        band = coder.model.bands[entry.band]
+        if entry.kind == OPEN:
+            goes_on = _open_plane(coder, network, band, entry.plane)
         elif not band.started:
             continue
-        elif kind == REFINE:
-            alive = _refinement_pass(coder, net, band)
+        elif entry.kind == REFINE:
+            goes_on = _refinement_pass(coder, network, band)
         else:
-            alive = _significance_pass(coder, net, band, kind)
-        if not alive:
+            goes_on = _significance_pass(coder, network, band, entry.kind)
+        if not goes_on:
             return
 
 
 @kernel
-def run(stream: Stream, planes: Planes, model: Model, net: Network | None, jobs: Array) -> None:
-    """Run passes, each a row of (band, plane, kind), until the stream ends."""
-    _run(Coder(direct(stream), direct(planes), direct(model)), direct(net), jobs)
+def run(stream: Stream, planes: Planes, model: Model, network: Network | None, schedule: Array) -> None:
+    """Run the passes of a schedule, until it or the stream ends."""
+    coder = _Coder(with_pointers(stream), with_pointers(planes), with_pointers(model))
+    _run(coder, with_pointers(network), schedule)
