@@ -14,7 +14,8 @@ from sadwt.widths.plan import accepted_word
 from sadwt_hdl import CoreConfig, manifest, verilog, write_core
 
 DEFAULT_MHZ = 100.0
-MIN_MHZ, MAX_MHZ = 1, 2000
+MIN_MHZ = 1
+MAX_MHZ = 2000
 # What follows the core's name in each file's name, and the file's template.
 TEMPLATES = {
     ".md": "datasheet.md.j2",
@@ -26,7 +27,8 @@ TEMPLATES = {
 }
 
 
-def _render(config: CoreConfig, mhz: float) -> dict[str, str]:
+def render(config: CoreConfig, mhz: float = DEFAULT_MHZ) -> dict[str, str]:
+    """The text of each file that is made from a template, by the file's name."""
     # Nothing needs escaping: the name is the only free text, and `CoreConfig` holds it to an identifier.
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
@@ -42,9 +44,10 @@ def _render(config: CoreConfig, mhz: float) -> dict[str, str]:
         "tag_bits": TAG_BITS,
         "accepted": {plan.level: accepted_word(plan) for plan in config.plans()},
     }
-    return {
-        config.name + end: environment.get_template(name).render(facts) for end, name in TEMPLATES.items()
-    }
+    texts = {}
+    for ending, template in TEMPLATES.items():
+        texts[config.name + ending] = environment.get_template(template).render(facts)
+    return texts
 
 
 def write_bundle(
@@ -52,12 +55,27 @@ def write_bundle(
 ) -> list[Path]:
     """Write the Verilog, the manifest and the integration files, all or none, and return their paths.
 
-    `mhz` is the clock that the constraints ask for.
+    Parameters
+    ----------
+    config
+        The core. Every file's name starts with the core's.
+    directory
+        The folder to write to.
+    mhz
+        The clock that the constraints ask for. It does not change the Verilog.
+
+    Raises
+    ------
+    InputError
+        If `mhz` is out of range, or a file cannot be written.
     """
     if not MIN_MHZ <= mhz <= MAX_MHZ:
         raise InputError(f"the clock must be from {MIN_MHZ} to {MAX_MHZ} MHz, not {mhz:g}")
-    texts = {Path(directory, name): text for name, text in _render(config, mhz).items()}
-    verilog(config)  # the slow part, which is cached: done before any temporary file exists
+    texts = {Path(directory, name): text for name, text in render(config, mhz).items()}
+    # Generating the Verilog is slow, so do it before any temporary file exists. `write_core` then finds it
+    # in the cache.
+    verilog(config)
+    # The files get their real names when the stack closes, and only if nothing has failed.
     with ExitStack() as pending:
         for path, text in texts.items():
             pending.enter_context(replacing(path)).write_bytes(text.encode())
