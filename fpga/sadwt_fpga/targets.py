@@ -1,5 +1,6 @@
 """The devices that a core can be built for, and how each family's cells are counted."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -7,8 +8,8 @@ from fnmatch import fnmatchcase
 from sadwt import InputError
 from sadwt.support.errors import one_of
 
-# What one cell takes: {pattern of its type: {resource: amount}}.
-Costs = Mapping[str, Mapping[str, float]]
+# What one cell takes: {shell-style pattern of its type: {field of `Resources`: amount}}.
+Costs = Mapping[str, Mapping[str, int]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,23 +30,36 @@ class Resources:
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """What the devices of one architecture share. `router` is None where nextpnr has no back end."""
+    """What the devices of one architecture share.
+
+    Attributes
+    ----------
+    router
+        The nextpnr program for the family, or None if there is none.
+    costs
+        The resources that each type of cell takes. The first pattern that matches counts.
+    block_ram
+        The size of one block RAM, as text for a report.
+    """
 
     router: str | None
     costs: Costs
     block_ram: str
 
-    def cost(self, cell_type: str) -> Mapping[str, float]:
+    def cost(self, cell_type: str) -> Mapping[str, int]:
         """The resources of one cell; none for the multiplexers and carry gates that sit beside a LUT."""
-        return next((cost for pattern, cost in self.costs.items() if fnmatchcase(cell_type, pattern)), {})
+        for pattern, cost in self.costs.items():
+            if fnmatchcase(cell_type, pattern):
+                return cost
+        return {}
 
     def count(self, cells: Mapping[str, int]) -> Resources:
         """Add up `cells`, the number of each type."""
-        totals: dict[str, float] = {}
+        totals: dict[str, int] = defaultdict(int)
         for cell_type, number in cells.items():
             for resource, amount in self.cost(cell_type).items():
-                totals[resource] = totals.get(resource, 0) + amount * number
-        return Resources(**{resource: int(total) for resource, total in totals.items()})
+                totals[resource] += amount * number
+        return Resources(**totals)
 
 
 ECP5 = Family(
@@ -94,7 +108,23 @@ XC7 = Family(
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """One device: the Yosys command that maps to it, and the nextpnr arguments that select it."""
+    """One device.
+
+    Attributes
+    ----------
+    name
+        What the user calls it, as in `--target`.
+    family
+        Its architecture.
+    synth
+        The Yosys command that maps a design to it.
+    device
+        The arguments that select it in nextpnr.
+    speed
+        Its speed grade, or None if there is no choice.
+    multipliers
+        Whether it has hard multipliers.
+    """
 
     name: str
     family: Family
@@ -105,39 +135,44 @@ class Target:
 
     @property
     def router_arguments(self) -> tuple[str, ...]:
+        """`device`, with the speed grade."""
         return self.device if self.speed is None else (*self.device, "--speed", str(self.speed))
 
 
 ECP5_SPEEDS = (6, 7, 8)
-TARGETS = {
-    target.name: target
-    for target in (
-        *(
-            Target(
-                name=f"ecp5-{size}",
-                family=ECP5,
-                synth="synth_ecp5 -nowidelut",
-                device=(f"--{size}", "--package", "CABGA381"),
-                speed=max(ECP5_SPEEDS),
-            )
-            for size in ("25k", "45k", "85k")
-        ),
-        Target(
-            name="ice40-hx8k",
-            family=ICE40,
-            synth="synth_ice40 -device hx",
-            device=("--hx8k", "--package", "ct256"),
-            multipliers=False,
-        ),
-        Target(
-            name="ice40-up5k",
-            family=ICE40,
-            synth="synth_ice40 -device u -dsp",
-            device=("--up5k", "--package", "sg48"),
-        ),
-        Target(name="xc7", family=XC7, synth="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"),
+
+
+def _ecp5(size: str) -> Target:
+    return Target(
+        name=f"ecp5-{size}",
+        family=ECP5,
+        synth="synth_ecp5 -nowidelut",
+        device=(f"--{size}", "--package", "CABGA381"),
+        speed=max(ECP5_SPEEDS),
     )
-}
+
+
+# To add a device, add it here: the commands take their choices from this list.
+_DEVICES = [
+    _ecp5("25k"),
+    _ecp5("45k"),
+    _ecp5("85k"),
+    Target(
+        name="ice40-hx8k",
+        family=ICE40,
+        synth="synth_ice40 -device hx",
+        device=("--hx8k", "--package", "ct256"),
+        multipliers=False,
+    ),
+    Target(
+        name="ice40-up5k",
+        family=ICE40,
+        synth="synth_ice40 -device u -dsp",
+        device=("--up5k", "--package", "sg48"),
+    ),
+    Target(name="xc7", family=XC7, synth="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"),
+]
+TARGETS = {target.name: target for target in _DEVICES}
 
 
 def find_target(name: str, speed: int | None = None) -> Target:

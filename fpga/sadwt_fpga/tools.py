@@ -13,6 +13,7 @@ from sadwt.support.errors import ToolError
 from sadwt.support.extras import install_advice
 from sadwt.support.processes import watch
 
+# A function that is called with a line of text as each long step starts.
 Progress = Callable[[str], None]
 
 # The YoWASP distribution that holds each tool.
@@ -49,7 +50,7 @@ class Toolchain:
             if program is None:
                 raise ToolError(f"{tool} is not on PATH: install it, or leave out --native to use YoWASP")
             return [os.path.abspath(program)]
-        # The entry point works wherever pip put the console script, on PATH or not.
+        # Call the function behind the package's console script, because the script may not be on PATH.
         entry = _distribution(tool).entry_points[f"yowasp-{tool}"]
         return [sys.executable, "-P", "-c", f"import {entry.module} as tool; tool.{entry.attr}()"]
 
@@ -68,14 +69,14 @@ class Toolchain:
     def run(self, tool: str, arguments: Sequence[str], folder: Path, progress: Progress = silent) -> None:
         """Run `tool` in `folder`, or raise ToolError.
 
-        Name files relative to `folder`: a YoWASP tool has a private /tmp, so an absolute path can miss.
+        Name files relative to `folder`: a YoWASP tool has a private /tmp, so it cannot see the real one.
         """
 
-        def heard(line: str) -> None:
+        def announce_compilation(line: str) -> None:
             if line.startswith("Preparing to run"):
                 progress(f"compiling {tool} for this machine, once (Yosys takes a minute or two)")
 
-        status, log = watch([*self.command(tool), *arguments], folder, heard=heard)
+        status, log = watch([*self.command(tool), *arguments], folder, heard=announce_compilation)
         if status:
             raise failure(tool, status, log)
 

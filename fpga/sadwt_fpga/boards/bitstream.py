@@ -15,29 +15,35 @@ from sadwt.support import atomic
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt_hdl import CoreConfig, verilog
 
-from ..measuring.routing import RESOURCES, USAGE
+from ..measuring.routing import Usage, fmax_mhz_of, usage_of
 from ..tools import Progress, Toolchain, silent
 from .bridge import Bridge, check_core
 from .protocol import BAUD
 from .uart import MIN_DIVISOR
 
+MIN_BAUD = 300
+# The share by which the board's rate may differ from the one that was asked for.
 BAUD_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
 class Board:
-    """A platform class, the suffix of its bitstreams, and the command that loads one."""
+    """A platform class as `module:name`, the suffix of its bitstreams, and the command that loads one."""
 
     platform: str
     suffix: str
     loader: str
 
 
+def _ulx3s(size: int) -> Board:
+    return Board(f"amaranth_boards.ulx3s:ULX3S_{size}F_Platform", ".bit", "openFPGALoader -b ulx3s")
+
+
 BOARDS = {
-    **{
-        name: Board(f"amaranth_boards.ulx3s:ULX3S_{size}F_Platform", ".bit", "openFPGALoader -b ulx3s")
-        for name, size in (("ulx3s", 85), ("ulx3s-45f", 45), ("ulx3s-25f", 25), ("ulx3s-12f", 12))
-    },
+    "ulx3s": _ulx3s(85),
+    "ulx3s-45f": _ulx3s(45),
+    "ulx3s-25f": _ulx3s(25),
+    "ulx3s-12f": _ulx3s(12),
     "icebreaker": Board("amaranth_boards.icebreaker:ICEBreakerPlatform", ".bin", "iceprog"),
 }
 
@@ -55,7 +61,26 @@ class Build:
 
 
 class Top(Elaboratable):
-    """The bridge on the board's pins. LED 0 shows the core's error, and LED 1 traffic."""
+    """A bridge on a board's pins.
+
+    Parameters
+    ----------
+    bridge
+        The core and its UART.
+
+    Ports
+    -----
+    uart : in and out, the platform's pins
+        The bridge's `rx` and `tx`.
+    led 0, led 1 : out, the platform's pins
+        The bridge's `error` and `busy`.
+    esp32 : out, the platform's pin, on a ULX3S
+        The ESP32's GPIO 0, which is held high.
+
+    Timing
+    ------
+    The latency is that of the bridge: the pins have no registers. The clock is the board's own oscillator.
+    """
 
     def __init__(self, bridge: Bridge) -> None:
         self.bridge = bridge
@@ -63,31 +88,29 @@ class Top(Elaboratable):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.bridge = bridge = self.bridge
-        uart, leds = platform.request("uart", dir="-"), [platform.request("led", n, dir="-") for n in (0, 1)]
+        uart = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.d.comb += bridge.rx.eq(rx.i)
-        outputs = [(uart.tx, bridge.tx), (leds[0], bridge.error), (leds[1], bridge.busy)]
-        if ("esp32", 0) in platform.resources:  # a low GPIO 0 is the ESP32's request to reprogram
-            outputs.append((platform.request("esp32", dir="-").gpio0, 1))
-        for number, (pin, value) in enumerate(outputs):
-            m.submodules[f"output{number}"] = buffer = io.Buffer("o", pin)
+
+        def drive(name: str, pin: Any, value: Any) -> None:
+            m.submodules[name] = buffer = io.Buffer("o", pin)
             m.d.comb += buffer.o.eq(value)
+
+        drive("tx", uart.tx, bridge.tx)
+        drive("error_led", platform.request("led", 0, dir="-"), bridge.error)
+        drive("busy_led", platform.request("led", 1, dir="-"), bridge.busy)
+        if ("esp32", 0) in platform.resources:  # a low GPIO 0 is the ESP32's request to reprogram
+            drive("esp32_gpio0", platform.request("esp32", dir="-").gpio0, 1)
         return m
 
 
 def divisor_for(clock_hz: float, baud: int) -> int:
     """The clocks in a bit at `baud`, or a refusal if the clock cannot make that rate."""
-    whole_number("baud", baud, 300, int(clock_hz) // MIN_DIVISOR)
+    whole_number("baud", baud, MIN_BAUD, int(clock_hz) // MIN_DIVISOR)
     divisor = round(clock_hz / baud)
     if abs(clock_hz / divisor / baud - 1) > BAUD_TOLERANCE:
         raise InputError(f"a {clock_hz / 1e6:g} MHz clock cannot make {baud} baud: try {BAUD} or 115200")
     return divisor
-
-
-def _usage(log: Path) -> dict[str, tuple[int, int]]:
-    text = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
-    found = USAGE.findall(text.partition("Device utilisation")[2])
-    return {RESOURCES[cell]: (int(used), int(total)) for cell, used, total in found if cell in RESOURCES}
 
 
 def build(
@@ -99,38 +122,51 @@ def build(
     platform = pkgutil.resolve_name(BOARDS[board].platform)()
     clock_hz = platform.default_clk_frequency
     divisor = divisor_for(clock_hz, baud)
-    name, stem = f"{core.name}_board", folder / f"{core.name}-{board}"
+    top = f"{core.name}_board"
     progress(f"generating {core.name}")
     platform.add_file("core.v", verilog(core))
-    top = Top(Bridge(core, divisor))
     plan = platform.prepare(
-        top, name, emit_src=False, nextpnr_opts="--timing-allow-fail --report report.json"
+        Top(Bridge(core, divisor)),
+        top,
+        emit_src=False,
+        nextpnr_opts="--timing-allow-fail --report report.json",
     )
+    # Amaranth's plan lists the commands, and names their products after the top module.
+    commands = json.loads(plan.files[f"build_{top}.json"])["commands"]
+    stem = folder / f"{core.name}-{board}"
+    log = stem.with_suffix(".log")
+    bitstream = stem.with_suffix(BOARDS[board].suffix)
     with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
         work = plan.extract(scratch)
-        for tool, *arguments in json.loads(plan.files[f"build_{name}.json"])["commands"]:
-            progress(f"running {tool}")
-            try:
+        nextpnr_log = work / f"{top}.tim"
+        try:
+            for tool, *arguments in commands:
+                progress(f"running {tool}")
                 tools.run(tool, arguments, work, progress)
-            except ToolError:
-                for resource, (used, available) in _usage(work / f"{name}.tim").items():
-                    if used > available:
-                        raise InputError(
-                            f"the design needs {used} {resource}, and the {board} has {available}: "
-                            "lower --max-width or --levels"
-                        ) from None
-                raise
-        clocks = json.loads((work / "report.json").read_text(encoding="utf-8"))["fmax"]
-        fmax_mhz = round(min(clock["achieved"] for clock in clocks.values()), 2)
-        log, bitstream = stem.with_suffix(".log"), stem.with_suffix(BOARDS[board].suffix)
-        atomic.write_bytes(log, (work / f"{name}.tim").read_bytes())
-        if met := fmax_mhz * 1e6 >= clock_hz:
-            atomic.write_bytes(bitstream, (work / f"{name}{bitstream.suffix}").read_bytes())
+        except ToolError:
+            if nextpnr_log.exists():
+                _check_fit(usage_of(nextpnr_log), board)
+            raise
+        fmax_mhz = fmax_mhz_of(json.loads((work / "report.json").read_text(encoding="utf-8")))
+        meets_timing = fmax_mhz * 1e6 >= clock_hz
+        atomic.write_bytes(log, nextpnr_log.read_bytes())
+        if meets_timing:
+            atomic.write_bytes(bitstream, (work / f"{top}{bitstream.suffix}").read_bytes())
     return Build(
         device=platform.device,
         clock_mhz=clock_hz / 1e6,
         fmax_mhz=fmax_mhz,
-        usage=_usage(log),
-        bitstream=bitstream if met else None,
+        usage={usage.resource: (usage.used, usage.available) for usage in usage_of(log)},
+        bitstream=bitstream if meets_timing else None,
         log=log,
     )
+
+
+def _check_fit(usages: list[Usage], board: str) -> None:
+    """Refuse a design that needs more of a resource than `board` has."""
+    for usage in usages:
+        if usage.exhausted:
+            raise InputError(
+                f"the design needs {usage.used} {usage.resource}, and the {board} has {usage.available}: "
+                "lower --max-width or --levels"
+            ) from None

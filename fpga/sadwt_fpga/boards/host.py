@@ -21,16 +21,20 @@ from .protocol import (
     CREDIT,
     CREDIT_BYTES,
     END_OF_GREETING,
+    LINE_BITS_PER_BYTE,
     RESET,
-    SIZE_BITS,
     WINDOW,
+    Beat,
     Greeting,
     LinkError,
-    groups,
-    split,
+    encode_size,
+    level_marker,
 )
 
+# In bytes. It only sets how long the host waits for a greeting.
 LONGEST_GREETING = 4096
+# A function that is told how many more samples have been sent.
+OnSent = Callable[[int], object]
 
 
 @dataclass(frozen=True)
@@ -40,16 +44,6 @@ class Capture:
     decomposition: Decomposition | None
     mismatches: int = 0
     first_mismatch: str | None = None
-
-
-def _differences(actual: Plane, expected: Plane) -> tuple[int, str]:
-    """How many beats differ, and the first."""
-    wrong = np.argwhere((actual.values != expected.values) | (actual.labels != expected.labels))
-    if not len(wrong):
-        return 0, ""
-    y, x = wrong[0]
-    wanted, got = (f"{plane.values[y, x]} with label {plane.labels[y, x]}" for plane in (expected, actual))
-    return len(wrong), f"x={x}, y={y}: expected {wanted}, got {got}"
 
 
 class Link:
@@ -78,94 +72,119 @@ class Link:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._line.close()
 
-    def _read(self, awaited: str) -> bytes:
+    def _read(self, when: str) -> bytes:
+        """All the bytes that have come, and at least one. `when` ends the message if none comes."""
         if data := self._line.read(self._line.in_waiting or 1):
             return bytes(data)
-        raise LinkError(f"{self._line.name} was silent for {self._line.timeout:g} s {awaited}")
+        raise LinkError(f"{self._line.name} was silent for {self._line.timeout:g} s {when}")
 
     def reset(self) -> Greeting:
         """Restart the board, whatever it was doing, and return its greeting."""
         self._line.reset_input_buffer()
         self._line.write(bytes([RESET]))
-        # What an abandoned frame still had on its way comes first.
-        deadline = time.monotonic() + self._line.timeout + 10 * LONGEST_GREETING / self._line.baudrate
+        greeting_seconds = LINE_BITS_PER_BYTE * LONGEST_GREETING / self._line.baudrate
+        deadline = time.monotonic() + self._line.timeout + greeting_seconds
         heard = b""
         while time.monotonic() < deadline:
             heard += self._read("after a reset: check the port, --baud and that the bitstream is loaded")
+            # Bytes of an abandoned frame may come first. The greeting follows the last `RESET`.
             _, marker, text = heard.rpartition(bytes([RESET]))
             if marker and END_OF_GREETING in text:
                 return Greeting.decode(text.partition(END_OF_GREETING)[0])
         raise LinkError(f"{self._line.name} sends no sadwt board's greeting: check the port and --baud")
 
-    def transform(self, pixels: Array, labels: Array, progress: Callable[[int], object] = int) -> Capture:
-        """Send a picture, channel by channel, and compare every beat that comes back with the model's.
-
-        `progress` is told the number of samples in each batch that is sent.
-        """
+    def transform(self, pixels: Array, labels: Array, on_sent: OnSent = lambda samples: None) -> Capture:
+        """Send a picture, channel by channel, and compare every beat that comes back with the model's."""
         self._check(pixels, labels)
-        settings, parts, mismatches, first = self.greeting.settings, [], 0, None
+        settings = self.greeting.settings
+        planes_by_channel = []
+        mismatches = 0
+        first_mismatch = None
         for index, channel in enumerate(np.moveaxis(np.atleast_3d(pixels), 2, 0)):
-            planes = self._forward(channel, labels, progress)
-            parts.append(planes)
+            planes = self._forward(channel, labels, on_sent)
+            planes_by_channel.append(planes)
             for level, expected in enumerate(forward_planes(channel, labels, settings), 1):
                 count, place = _differences(planes[level - 1], expected)
                 mismatches += count
-                if count and first is None:
-                    first = f"channel {index}, level {level}, {place}"
+                if count and first_mismatch is None:
+                    first_mismatch = f"channel {index}, level {level}, {place}"
         if mismatches:
-            return Capture(None, mismatches, first)
-        grey = [from_planes(planes, settings) for planes in parts]
-        if pixels.ndim == 2:
-            return Capture(grey[0])
-        return Capture(grey[0].map(lambda b: np.dstack([d.band(b.level, b.name).values for d in grey])))
+            return Capture(None, mismatches, first_mismatch)
+        channels = [from_planes(planes, settings) for planes in planes_by_channel]
+        return Capture(channels[0] if pixels.ndim == 2 else _stack_channels(channels))
 
     def _check(self, pixels: Array, labels: Array) -> None:
         """Refuse a picture that the board's core cannot take."""
-        core, (height, width) = self.greeting, labels.shape
+        core = self.greeting
+        height, width = labels.shape
         if width > core.max_width or height > core.max_height:
             limit = f"{core.max_width}x{core.max_height}"
             raise InputError(f"the picture is {width}x{height}, but the board was built for at most {limit}")
-        needed = 0 if (labels == 1).all() else max(1, int(labels.max()).bit_length())
+        whole_frame = (labels == 1).all()
+        needed = 0 if whole_frame else max(1, int(labels.max()).bit_length())
         if needed > core.label_bits:
             raise InputError(f"this shape needs --label-bits {needed}, but the board has {core.label_bits}")
         pixel_format(pixels, labels, core.settings.bit_depth, core.settings.signed, integer=True)
         check_picture(pixels, labels, core.settings)
 
-    def _forward(self, channel: Array, labels: Array, progress: Callable[[int], object]) -> list[Plane]:
-        """The board's streams for one grey picture."""
+    def _forward(self, channel: Array, labels: Array, on_sent: OnSent) -> list[Plane]:
+        """The board's streams for one grey picture, finest level first."""
         core = self.greeting
         if self.reset() != core:
             raise LinkError("the board now holds another core")
-        shapes = [plane.labels.shape for plane in to_planes(empty_decomposition(labels, core.settings))]
-        beats = [core.beat(level) for level in range(1, len(shapes) + 1)]
-        message = split(np.array(labels.shape[::-1]), groups(SIZE_BITS)) + core.beat(0).pack(
-            Plane(channel, labels)
-        )
-        expected = sum(
-            (1 + beat.size) * rows * columns for beat, (rows, columns) in zip(beats, shapes, strict=True)
-        )
-        answer = np.frombuffer(self._exchange(message, expected, labels.size, progress), np.uint8)
-        planes = []
-        for level, (beat, shape) in enumerate(zip(beats, shapes, strict=True), 1):
-            starts = np.flatnonzero(answer[: len(answer) - beat.size] == CREDIT + level)
-            if len(starts) != np.prod(shape):
-                raise LinkError(
-                    f"level {level} gave {len(starts)} beats for {np.prod(shape)}: the line is noisy"
-                )
-            planes.append(beat.unpack(answer[starts[:, None] + 1 + np.arange(beat.size)], shape))
-        return planes
+        height, width = labels.shape
+        message = encode_size(width, height) + core.beat(0).pack(Plane(channel, labels))
 
-    def _exchange(
-        self, message: bytes, expected: int, pixels: int, progress: Callable[[int], object]
-    ) -> bytes:
-        """Send `message` as fast as the credits allow, and gather `expected` bytes besides the credits."""
-        answer, sent, allowed = bytearray(), 0, WINDOW
-        while len(answer) < expected:
+        shapes = [plane.labels.shape for plane in to_planes(empty_decomposition(labels, core.settings))]
+        levels = list(zip(core.level_beats(), shapes, strict=True))
+        # Each beat comes behind a marker of one byte.
+        answer_bytes = sum((1 + beat.size) * rows * columns for beat, (rows, columns) in levels)
+        answer = np.frombuffer(self._exchange(message, answer_bytes, labels.size, on_sent), np.uint8)
+        return [_plane_of(answer, level, beat, shape) for level, (beat, shape) in enumerate(levels, 1)]
+
+    def _exchange(self, message: bytes, answer_bytes: int, samples: int, on_sent: OnSent) -> bytes:
+        """Send `message` as fast as the credits allow, and gather `answer_bytes` bytes besides the credits.
+
+        `on_sent` counts the message's `samples` in proportion to its bytes.
+        """
+        answer = bytearray()
+        sent = 0
+        allowed = WINDOW
+        while len(answer) < answer_bytes:
             if batch := message[sent:allowed]:
                 self._line.write(batch)
-                progress(pixels * (sent + len(batch)) // len(message) - pixels * sent // len(message))
+                samples_before = samples * sent // len(message)
                 sent += len(batch)
-            data = self._read(f"after {len(answer)} of a frame's {expected} bytes")
+                on_sent(samples * sent // len(message) - samples_before)
+            data = self._read(f"after {len(answer)} of a frame's {answer_bytes} bytes")
             allowed += CREDIT_BYTES * data.count(CREDIT)
             answer += data.replace(bytes([CREDIT]), b"")
         return bytes(answer)
+
+
+def _plane_of(answer: Array, level: int, beat: Beat, shape: tuple[int, ...]) -> Plane:
+    """Pick one level's beats out of the board's `answer`, in which the levels are interleaved."""
+    # A marker counts only if there is room for a whole beat after it.
+    markers = np.flatnonzero(answer[: len(answer) - beat.size] == level_marker(level))
+    if len(markers) != np.prod(shape):
+        raise LinkError(f"level {level} gave {len(markers)} beats for {np.prod(shape)}: the line is noisy")
+    positions = markers[:, None] + 1 + np.arange(beat.size)  # as (beat, byte)
+    return beat.unpack(answer[positions], shape)
+
+
+def _differences(actual: Plane, expected: Plane) -> tuple[int, str]:
+    """How many beats differ, and a description of the first."""
+    wrong = np.argwhere((actual.values != expected.values) | (actual.labels != expected.labels))
+    if not len(wrong):
+        return 0, ""
+    y, x = wrong[0]
+    wanted = f"{expected.values[y, x]} with label {expected.labels[y, x]}"
+    got = f"{actual.values[y, x]} with label {actual.labels[y, x]}"
+    return len(wrong), f"x={x}, y={y}: expected {wanted}, got {got}"
+
+
+def _stack_channels(channels: list[Decomposition]) -> Decomposition:
+    """One colour decomposition from the grey one of each channel."""
+    return channels[0].map(
+        lambda band: np.dstack([channel.band(band.level, band.name).values for channel in channels])
+    )

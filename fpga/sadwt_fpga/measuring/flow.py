@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from statistics import median_low
 
 from sadwt import InputError
 from sadwt.support import atomic
@@ -16,12 +15,13 @@ from ..targets import Target, find_target
 from ..tools import Progress, Toolchain, silent
 from .names import Names
 from .result import Result
-from .routing import device_usage, place_and_route
+from .routing import Route, device_usage, place_and_route
 from .synthesis import Netlist, synthesize_verilog
 from .timing import critical_path, slowest_endpoints
 
 MAX_SEED = 2**31 - 1
 MAX_JOBS = 256
+# How many of the slowest endpoints a result keeps.
 ENDPOINTS = 100
 
 
@@ -62,7 +62,8 @@ def synthesize(
         see `Result.fits`.
     """
     device = find_target(target, speed)
-    seeds = list(dict.fromkeys(whole_number("a seed", seed, 1, MAX_SEED) for seed in seeds))
+    seeds = [whole_number("a seed", seed, 1, MAX_SEED) for seed in seeds]
+    seeds = list(dict.fromkeys(seeds))  # each once, in the order given
     jobs = whole_number("jobs", jobs, 1, MAX_JOBS)
     if config.multipliers == "dsp" and not device.multipliers:
         raise InputError(f"{target} has no hard multipliers: leave out --multipliers dsp")
@@ -81,27 +82,42 @@ def synthesize(
     if not result.fits:
         return result
 
-    pool = ThreadPoolExecutor(jobs)
     try:
-        routes = list(
-            pool.map(lambda seed: place_and_route(netlist, seed, tools=tools, progress=progress), seeds)
-        )
+        routes = _route_seeds(netlist, seeds, jobs, tools, progress)
     except ToolError as error:
         # A design can have enough of everything and still be too dense to place.
-        fullest = max(result.usage, key=lambda usage: usage.used / usage.available)
+        fullest = max(result.usage, key=lambda usage: usage.share)
         raise InputError(
             f"{error} (with {fullest.used:,} of {fullest.available:,} {fullest.resource} in use)"
         ) from error
-    finally:
-        pool.shutdown(cancel_futures=True)
     for route in routes:
         _keep(route.folder, keep, f"seed{route.seed}")
-    fmax = {route.seed: route.fmax_mhz for route in routes}
-    report = next(route for route in routes if fmax[route.seed] == median_low(fmax.values())).report()
+    return _with_timing(result, netlist, routes)
+
+
+def _route_seeds(
+    netlist: Netlist, seeds: list[int], jobs: int, tools: Toolchain, progress: Progress
+) -> list[Route]:
+    """Place and route once for each seed, `jobs` at a time. After a failure no further run is started."""
+
+    def route(seed: int) -> Route:
+        return place_and_route(netlist, seed, tools=tools, progress=progress)
+
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        return list(pool.map(route, seeds))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _with_timing(result: Result, netlist: Netlist, routes: list[Route]) -> Result:
+    """`result` with each route's Fmax, and with the paths of the route whose Fmax is the median."""
+    result = replace(result, seeds={route.seed: route.fmax_mhz for route in routes})
+    median = next(route for route in routes if result.seeds[route.seed] == result.fmax_mhz)
+    report = median.report()
     names = Names(netlist)
     return replace(
         result,
-        seeds=fmax,
         critical_path=critical_path(report, names),
         endpoints=tuple(slowest_endpoints(report, names)[:ENDPOINTS]),
     )
@@ -124,6 +140,9 @@ def core_netlist(
 
 
 def _keep(entry: Path, keep: str | os.PathLike[str] | None, *subfolder: str) -> None:
-    if keep is not None:
-        for file in filter(Path.is_file, entry.iterdir()):
+    """Copy the files of a cache entry to the user's folder `keep`, if there is one."""
+    if keep is None:
+        return
+    for file in entry.iterdir():
+        if file.is_file():
             atomic.write_bytes(Path(keep, *subfolder, file.name), file.read_bytes())

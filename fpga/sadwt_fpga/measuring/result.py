@@ -16,8 +16,21 @@ from .video import carried_modes
 class Result:
     """The core's own cells and, if it was routed, its timing.
 
-    `usage` is that of the packed design with its wrapper. `seeds` holds each seed's Fmax in MHz; the
-    critical path and the endpoints are those of the median seed.
+    Attributes
+    ----------
+    config, target
+        The core and the device.
+    tools
+        The version of each tool that ran.
+    cells
+        The number of the core's own cells of each type, without the wrapper in which it is timed.
+    usage
+        What the packed design takes of each of the device's resources, with that wrapper. It is empty after
+        synthesis alone.
+    seeds
+        Each seed's Fmax in MHz. It is empty unless the core was routed.
+    critical_path, endpoints
+        The slowest path, and the registers and memories whose inputs arrive last, for the median seed.
     """
 
     config: CoreConfig
@@ -31,12 +44,13 @@ class Result:
 
     @property
     def resources(self) -> Resources:
+        """`cells`, added up as LUTs, flip-flops, block RAMs and multipliers."""
         return self.target.family.count(self.cells)
 
     @property
     def exhausted(self) -> list[Usage]:
         """The resources that ran out."""
-        return [usage for usage in self.usage if usage.used > usage.available]
+        return [usage for usage in self.usage if usage.exhausted]
 
     @property
     def fits(self) -> bool | None:
@@ -55,6 +69,7 @@ class Result:
 
     @property
     def video_modes(self) -> list[str]:
+        """The common video modes that the core carries at its Fmax, such as "1080p60"."""
         return [] if self.fmax_mhz is None else carried_modes(self.config, self.fmax_mhz)
 
     def to_dict(self) -> dict[str, Any]:
@@ -72,7 +87,7 @@ class Result:
             "fits": self.fits,
             "usage": [asdict(usage) for usage in self.usage],
             "seeds": [{"seed": seed, "fmax_mhz": fmax} for seed, fmax in self.seeds.items()],
-            "critical_path": self.critical_path and asdict(self.critical_path),
+            "critical_path": asdict(self.critical_path) if self.critical_path else None,
             "endpoints": [asdict(endpoint) for endpoint in self.endpoints],
             "tools": self.tools,
         }

@@ -13,10 +13,12 @@ from sadwt.support.cache import cached
 from ..tools import Progress, Toolchain, silent
 from .synthesis import NETLIST, Netlist
 
-# The goal only scales nextpnr's idea of slack. It is the same for every run, so that a figure
-# never depends on what the user hoped for.
+# The frequency only scales nextpnr's idea of slack. It is the same for every run, so that the measured Fmax
+# never depends on the clock that the user asks for.
 OPTIONS = ("--freq", "200", "--timing-allow-fail", "--placer", "static")
+# A line of the log's table of resources, such as "Info:    DP16KD:    3/   56     5%".
 USAGE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%$", re.MULTILINE)
+# The cell types of that table that are reported, and their names for the user.
 RESOURCES = {
     "TRELLIS_COMB": "LUTs",
     "TRELLIS_FF": "flip-flops",
@@ -37,6 +39,16 @@ class Usage:
     used: int
     available: int
 
+    @property
+    def share(self) -> float:
+        """The part of the device's supply that is used."""
+        return self.used / self.available
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether the design needs more than the device has."""
+        return self.used > self.available
+
 
 @dataclass(frozen=True, kw_only=True)
 class Route:
@@ -51,18 +63,29 @@ class Route:
 
     @property
     def fmax_mhz(self) -> float:
-        return round(min(float(clock["achieved"]) for clock in self.report()["fmax"].values()), 2)
+        return fmax_mhz_of(self.report())
+
+
+def fmax_mhz_of(report: dict[str, Any]) -> float:
+    """The rate that the slowest clock in nextpnr's `report` can reach."""
+    return round(min(float(clock["achieved"]) for clock in report["fmax"].values()), 2)
+
+
+def usage_of(log: Path) -> list[Usage]:
+    """The table of resources in nextpnr's `log`; empty if nextpnr stopped before it."""
+    text = log.read_text(encoding="utf-8", errors="replace")
+    _, _, table = text.partition("Device utilisation")
+    return [
+        Usage(resource=RESOURCES[cell], used=int(used), available=int(available))
+        for cell, used, available in USAGE.findall(table)
+        if cell in RESOURCES
+    ]
 
 
 def device_usage(netlist: Netlist, *, tools: Toolchain, progress: Progress = silent) -> list[Usage]:
     """Pack the design without placing it, which is quick and says whether it can fit."""
     folder = _run(netlist, ["--pack-only"], f"packing for {netlist.target.name}", tools, progress)
-    log = (folder / "nextpnr.log").read_text(encoding="utf-8", errors="replace")
-    return [
-        Usage(resource=RESOURCES[cell], used=int(used), available=int(available))
-        for cell, used, available in USAGE.findall(log.partition("Device utilisation")[2])
-        if cell in RESOURCES
-    ]
+    return usage_of(folder / "nextpnr.log")
 
 
 def place_and_route(netlist: Netlist, seed: int, *, tools: Toolchain, progress: Progress = silent) -> Route:
@@ -73,8 +96,10 @@ def place_and_route(netlist: Netlist, seed: int, *, tools: Toolchain, progress: 
 
 
 def _run(netlist: Netlist, options: list[str], message: str, tools: Toolchain, progress: Progress) -> Path:
+    """Run nextpnr on `netlist` with `options`, and return the cache entry that holds its log and report."""
     tool = str(netlist.target.family.router)
     arguments = [*netlist.target.router_arguments, *options, "-q", "-l", "nextpnr.log", "--json"]
+    # The netlist's path, which must follow `--json`, is added below: it is no part of the cache's key.
 
     def build(folder: Path) -> None:
         progress(message)

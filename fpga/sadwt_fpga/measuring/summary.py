@@ -6,57 +6,61 @@ from .timing import CriticalPath
 
 def summary(result: Result, endpoints: int = 0) -> str:
     """Speed, area and the critical path, then the first `endpoints` of the slowest registers."""
-    target, used = result.target, result.resources
-    parts = {"logic": used.logic_luts, "carry": used.carry_luts, "RAM": used.ram_luts}
-    split = ", ".join(f"{number:,} {kind}" for kind, number in parts.items() if number)
-    rows = {
-        **_speed(result),
-        "LUTs": f"{used.luts:,} ({split})",
-        "flip-flops": f"{used.ffs:,}",
-        "block RAMs": f"{used.brams:,} of {target.family.block_ram}",
-        "multipliers": f"{used.dsps:,}",
-    }
-    if result.usage:
-        rows["device use"] = ", ".join(
-            f"{usage.used / usage.available:.0%} of its {usage.resource}"
-            for usage in result.usage
-            if usage.used
-        )
+    target = result.target
     grade = "" if target.speed is None else f", speed grade {target.speed}"
     lines = [f"{result.config.name} on {target.name}{grade}"]
-    lines += [f"  {label:<12} {text}" for label, text in rows.items()]
+    for label, text in (_speed(result) | _area(result)).items():
+        lines.append(f"  {label:<12} {text}")
     if target.family.router is None:
         lines.append(f"These are Yosys's cell counts only: {target.name} is not placed, routed or timed.")
-    lines += [
-        f"It does not fit: it needs {usage.used:,} {usage.resource}, and the device has {usage.available:,}."
-        for usage in result.exhausted
-    ]
+    for usage in result.exhausted:
+        needs = f"it needs {usage.used:,} {usage.resource}"
+        lines.append(f"It does not fit: {needs}, and the device has {usage.available:,}.")
     if result.critical_path:
         lines += ["", *_path(result.critical_path)]
     if endpoints and result.endpoints:
         lines += ["", "Latest arrivals (ns)"]
-        lines += [
-            f"  {end.arrival_ns:5.2f}  {end.name}" + (f", from {end.net}" if end.net else "")
-            for end in result.endpoints[:endpoints]
-        ]
+        for endpoint in result.endpoints[:endpoints]:
+            source = f", from {endpoint.net}" if endpoint.net else ""
+            lines.append(f"  {endpoint.arrival_ns:5.2f}  {endpoint.name}{source}")
     return "\n".join(lines)
 
 
 def _speed(result: Result) -> dict[str, str]:
+    """The rows on speed, by their labels; none unless the core was routed."""
     if result.fmax_mhz is None:
         return {}
     each = ", ".join(f"{fmax:.1f}" for fmax in result.seeds.values())
     seeds = f"median of {each}" if len(result.seeds) > 1 else f"seed {min(result.seeds)}"
     lanes = result.config.lanes
+    pixels = "1 pixel" if lanes == 1 else f"{lanes} pixels"
+    modes = ", ".join(result.video_modes)
     return {
         "Fmax": f"{result.fmax_mhz:.1f} MHz ({seeds})",
-        "throughput": f"{result.mpixels_per_s:,.1f} Mpixel/s at {lanes} pixel{'s' * (lanes > 1)} a clock",
-        "video": ", ".join(result.video_modes)
-        or "no common mode: the frames are too small, or the clock too slow",
+        "throughput": f"{result.mpixels_per_s:,.1f} Mpixel/s at {pixels} a clock",
+        "video": modes or "no common mode: the frames are too small, or the clock too slow",
     }
 
 
+def _area(result: Result) -> dict[str, str]:
+    """The rows on area, by their labels."""
+    used = result.resources
+    luts_by_kind = {"logic": used.logic_luts, "carry": used.carry_luts, "RAM": used.ram_luts}
+    kinds = ", ".join(f"{number:,} {kind}" for kind, number in luts_by_kind.items() if number)
+    rows = {
+        "LUTs": f"{used.luts:,} ({kinds})",
+        "flip-flops": f"{used.ffs:,}",
+        "block RAMs": f"{used.brams:,} of {result.target.family.block_ram}",
+        "multipliers": f"{used.dsps:,}",
+    }
+    if result.usage:
+        shares = [f"{usage.share:.0%} of its {usage.resource}" for usage in result.usage if usage.used]
+        rows["device use"] = ", ".join(shares)
+    return rows
+
+
 def _path(path: CriticalPath) -> list[str]:
+    """The lines of a table with a row for each step of `path`."""
     lines = [
         f"Critical path: {path.start} -> {path.end}",
         f"  {path.logic_ns:.2f} ns of logic and {path.routing_ns:.2f} ns of routing",

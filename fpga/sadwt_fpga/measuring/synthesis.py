@@ -14,6 +14,7 @@ from .wrapper import Ports, wrapper_name, wrapper_rtlil
 NETLIST = "netlist.json"
 # Marks the wires that the Verilog declares as registers, among the many names of one net.
 REGISTER = "sadwt_register"
+# The comments and blank lines at the top of a Verilog file.
 HEADER = re.compile(r"\A(?:\s+|//[^\n]*|/\*.*?\*/)*", re.DOTALL)
 
 
@@ -34,23 +35,28 @@ class Netlist:
         """The number of the core's own cells of each type."""
         modules = json.loads((self.folder / "cells.json").read_text(encoding="utf-8"))["modules"]
         cells = modules[f"\\{self.top}"]["num_cells_by_type"]
+        # Types that start with a dollar are Yosys's own bookkeeping, and take nothing on the device.
         return {kind: number for kind, number in cells.items() if not kind.startswith("$")}
 
 
 def script(top: str, target: Target) -> str:
-    """The Yosys commands. The family's last stage is left out: it only renames cells, slowly."""
-    return f"""\
-read_verilog core.v
-read_rtlil wrapper.il
-proc
-setattr -set {REGISTER} 1 t:$dff %co:+[Q] w:* %i
-{target.synth} -top {wrapper_name(top)} -run :check
-hierarchy -check -purge_lib
-blackbox =A:whitebox
-check -assert
-tee -q -o cells.json stat -json
-write_json {NETLIST}
-"""
+    """The text of the Yosys script that maps `top`, inside its wrapper, to `target`."""
+    commands = [
+        "read_verilog core.v",
+        "read_rtlil wrapper.il",
+        "proc",
+        # Select every flip-flop, add what its pin Q drives, keep only the wires, and mark those.
+        f"setattr -set {REGISTER} 1 t:$dff %co:+[Q] w:* %i",
+        # Stop before the family's last stage, `check`, which spends a long time on renaming cells.
+        f"{target.synth} -top {wrapper_name(top)} -run :check",
+        # The parts of that stage that nextpnr needs.
+        "hierarchy -check -purge_lib",
+        "blackbox =A:whitebox",
+        "check -assert",
+        "tee -q -o cells.json stat -json",
+        f"write_json {NETLIST}",
+    ]
+    return "\n".join(commands) + "\n"
 
 
 def synthesize_verilog(
@@ -62,7 +68,10 @@ def synthesize_verilog(
     tools: Toolchain,
     progress: Progress = silent,
 ) -> Netlist:
-    """Map the module `top` to `target`, unless the cache has the result. The header comment plays no part."""
+    """Map the module `top` to `target`, unless the cache has the result.
+
+    The comment at the top of `verilog` is left out, so that a change to it alone still finds the cache entry.
+    """
     files = {
         "core.v": HEADER.sub("", verilog),
         "wrapper.il": wrapper_rtlil(top, ports),

@@ -32,11 +32,11 @@ def carried_modes(config: CoreConfig, clock_mhz: float) -> list[str]:
 
     A frame takes a clock for each beat of its lines, and of the further lines in which it drains.
     """
-    drain = max(level["lines"] for level in manifest(config)["latency"]["levels"])
-    return [
-        mode.name
-        for mode in MODES
-        if mode.width <= config.max_width
-        and mode.height <= config.max_height
-        and ceil(mode.width / config.lanes) * (mode.height + drain) * mode.frames_per_s <= clock_mhz * 1e6
-    ]
+    drain_lines = max(level["lines"] for level in manifest(config)["latency"]["levels"])
+    carried = []
+    for mode in MODES:
+        fits = mode.width <= config.max_width and mode.height <= config.max_height
+        clocks_per_frame = ceil(mode.width / config.lanes) * (mode.height + drain_lines)
+        if fits and clocks_per_frame * mode.frames_per_s <= clock_mhz * 1e6:
+            carried.append(mode.name)
+    return carried
