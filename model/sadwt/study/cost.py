@@ -12,7 +12,7 @@ from ..spec.digits import Recoding, recode
 from ..spec.settings import Settings
 from ..widths.plan import forward_plan
 
-# Of the six constants, those before this one are the steps'.
+# The six constants are the four steps' and then the two scales. This is the index of the first scale.
 FIRST_SCALE = 4
 
 
@@ -23,8 +23,8 @@ class Parts(NamedTuple):
     operand_bits: float  # those widths alone: the neighbours' selection and sum, and the delays
     constant_bits: float  # the constants' significant fraction bits, which widen the last adders
     tie_bits: float  # the operand bits again, where ties go to even and a product is rounded apart
-    levels: float
-    core: float
+    levels: float  # for each level's control and buffers
+    core: float  # always 1, for the ports
 
 
 # LUTs for each part: the least-squares fit that `python -m benchmarks.cost` prints.
@@ -39,36 +39,44 @@ def constants_of(settings: Settings) -> tuple[int, ...]:
 
 def recoded(index: int, constant: int, coeff_bits: int) -> Recoding:
     """The digits that are built for constant number `index`. A scaling adds `(factor - 1) * x` to x."""
-    return recode(constant - (index >= FIRST_SCALE) * 2**coeff_bits)
+    return recode(constant - 2**coeff_bits if index >= FIRST_SCALE else constant)
 
 
 def adders(index: int, constant: int, coeff_bits: int) -> int:
+    """How many adders multiply by constant number `index`."""
     return recoded(index, constant, coeff_bits).adders
 
 
 def fraction_bits(constant: int, coeff_bits: int) -> int:
     """The fewest fraction bits that hold a constant."""
-    return max(0, coeff_bits + 1 - (constant & -constant).bit_length()) if constant else 0
+    bits = coeff_bits
+    while bits and constant % 2 == 0:
+        constant //= 2
+        bits -= 1
+    return bits
 
 
 @lru_cache(maxsize=4096)
 def _operand_bits(settings: Settings) -> list[int]:
     """For each constant, the bits that it multiplies in all the passes together."""
     passes = [one_pass for plan in forward_plan(settings) for one_pass in plan.passes]
-    words = [(p.source, *p.steps, p.steps[-2]) for p in passes]
+    # A step multiplies what the step before it wrote, or the pass's input. The low scale multiplies the
+    # last step's result, and the high scale that of the step before.
+    words = [(p.source, *p.steps[:-1], p.steps[-1], p.steps[-2]) for p in passes]
     return [sum(word.bits for word in of_constant) for of_constant in zip(*words, strict=True)]
 
 
 def parts(settings: Settings, constants: Sequence[int] | None = None) -> Parts:
     """A core's parts. Other `constants` near its own are costed with its word widths, which is quicker."""
     assert settings.fixed is not None
-    bits, constants = settings.fixed.coeff_bits, constants or constants_of(settings)
+    bits = settings.fixed.coeff_bits
+    constants = constants or constants_of(settings)
     operands = _operand_bits(settings)
     return Parts(
         adder_bits=sum(adders(index, c, bits) * operands[index] for index, c in enumerate(constants)),
         operand_bits=sum(operands),
         constant_bits=2 * settings.levels * sum(fraction_bits(c, bits) for c in constants),
-        tie_bits=sum(operands) * (settings.fixed.rounding == "half-even"),
+        tie_bits=sum(operands) if settings.fixed.rounding == "half-even" else 0,
         levels=settings.levels,
         core=1,
     )

@@ -48,7 +48,9 @@ class Runner:
         progress: bool = False,
     ):
         self.jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1, 1024)
-        self.scheduler, self.journal, self.progress = scheduler, journal, progress
+        self.scheduler = scheduler
+        self.journal = journal
+        self.progress = progress
         self.resumed = 0  # how many tasks the journal has spared
         self._stored = _read_journal(journal) if journal else {}
         self._executor: Executor | None = None
@@ -56,9 +58,8 @@ class Runner:
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:
-            self._executor = self._resources.enter_context(_dask_client(self.scheduler)).get_executor(
-                pure=False
-            )
+            client = self._resources.enter_context(_dask_client(self.scheduler))
+            self._executor = client.get_executor(pure=False)
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
@@ -75,14 +76,16 @@ class Runner:
         The function must be importable, its result JSON data, and that result decided by its arguments.
         """
         arguments = list(tasks)
-        name, digests = (version("sadwt"), function.__module__, function.__qualname__), dict[int, str]()
+        # The journal knows a task by a hash of all that decides its result.
+        name = version("sadwt"), function.__module__, function.__qualname__
+        digests: dict[int, str] = {}
         keys = [_digest((*name, *task), digests) for task in arguments]
         results = {key: self._stored[key] for key in keys if key in self._stored}
         self.resumed += len(results)
         waiting = {key: task for key, task in zip(keys, arguments, strict=True) if key not in results}
-        total, hidden = len(results) + len(waiting), not self.progress
+        total = len(results) + len(waiting)
         with tqdm(
-            desc=label, total=total, initial=len(results), disable=hidden, delay=1, mininterval=1
+            desc=label, total=total, initial=len(results), disable=not self.progress, delay=1, mininterval=1
         ) as bar:
             for key, result in self._finished(function, waiting):
                 # Through JSON in any case, so that a fresh and a resumed result cannot differ.
@@ -98,6 +101,7 @@ class Runner:
     def _finished(
         self, function: Callable[..., Any], tasks: Mapping[str, tuple[Any, ...]]
     ) -> Iterator[tuple[str, Any]]:
+        """Each task's key and result, as it finishes. Local workers start when first needed."""
         if self._executor is None and min(self.jobs, len(tasks)) > 1:
             self._executor = ProcessPoolExecutor(self.jobs, get_context("spawn"), _die_quietly)
             self._resources.callback(self._executor.shutdown, cancel_futures=True)
@@ -112,6 +116,7 @@ class Runner:
                     key = waiting.pop()
                     running[self._executor.submit(function, *tasks[key])] = key
                 done, _ = wait(running, return_when=FIRST_COMPLETED)
+                # Failures come last, so that the results which arrived with them reach the journal.
                 for future in sorted(done, key=lambda future: future.exception() is not None):
                     yield running.pop(future), future.result()
         except BrokenExecutor:

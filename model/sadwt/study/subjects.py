@@ -34,7 +34,13 @@ class Subject:
         """The peak of its PSNR."""
         return 2**self.bit_depth - 1
 
+    @property
+    def area(self) -> int:
+        """The number of pixels inside the shape."""
+        return int(np.count_nonzero(self.labels))
+
     def channels(self) -> list[Array]:
+        """Each channel as a grey picture."""
         return [self.pixels] if self.pixels.ndim == 2 else list(np.moveaxis(self.pixels, 2, 0))
 
     def formatted(self, settings: Settings) -> Settings:
@@ -42,13 +48,21 @@ class Subject:
         return replace(settings, bit_depth=self.bit_depth, signed=self.signed)
 
     def cropped(self, levels: int) -> "Subject":
-        """Without the margins round the object, as far as that leaves the coefficients of `levels` alone."""
-        inside = (np.flatnonzero(self.labels.any(axis=axis)) for axis in (1, 0))
-        box = tuple(slice(found[0] >> levels << levels, found[-1] + 1) for found in inside)
+        """The picture without the margins round the object.
+
+        The top and the left lose a multiple of `2**levels` pixels, so the coefficients of that many levels
+        stay the same. With 0 levels, it is the bounding box.
+        """
+        rows = np.flatnonzero(self.labels.any(axis=1))
+        columns = np.flatnonzero(self.labels.any(axis=0))
+        top = rows[0] - rows[0] % 2**levels
+        left = columns[0] - columns[0] % 2**levels
+        box = np.s_[top : rows[-1] + 1, left : columns[-1] + 1]
         return replace(self, pixels=self.pixels[box].copy(), labels=self.labels[box].copy())
 
 
 def _shape_kind(path: Path) -> str | None:
+    """The "mask" of NAME.mask.png or the "labels" of NAME.labels.png. Any other file is a picture."""
     kind = Path(path.stem).suffix[1:].lower()
     return kind if kind in SHAPE_KINDS else None
 
@@ -64,10 +78,11 @@ def find_pictures(paths: Iterable[PathLike]) -> list[tuple[Path, dict[str, Path]
     for path in map(Path, paths):
         if not path.exists():
             raise InputError(f"cannot read {path}: no such file or folder")
-        listed += _pictures(path) if path.is_dir() else [path]
-        if path.is_dir() and not _pictures(path):
+        files = _pictures(path) if path.is_dir() else [path]
+        if not files:
             raise InputError(f"{path} holds no pictures: it should have NAME.png and NAME.mask.png")
-    found = {path.resolve(): path for path in listed if not _shape_kind(path)}
+        listed += files
+    found = {path.resolve(): path for path in listed if not _shape_kind(path)}  # each file only once
     beside = {folder: _pictures(folder) for folder in {path.parent for path in listed}}
     pairs = []
     for path in found.values():
@@ -119,5 +134,6 @@ def common_format(subjects: Sequence[Subject], settings: Settings) -> Settings:
     if not subjects:
         return settings
     signed = any(subject.signed for subject in subjects)
-    depth = max(subject.bit_depth + (signed and not subject.signed) for subject in subjects)
+    # In a signed format, unsigned pixels need one more bit.
+    depth = max(s.bit_depth + 1 if signed and not s.signed else s.bit_depth for s in subjects)
     return replace(settings, bit_depth=depth, signed=signed)

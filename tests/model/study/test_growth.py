@@ -9,9 +9,10 @@ from tests.model.study.pictures import camera, fixed_97
 from sadwt import InputError, Settings
 from sadwt.spec.bands import BANDS
 from sadwt.spec.fixedpoint import Word
-from sadwt.study.growth import adversary
+from sadwt.study.growth import adversary, nodes
 from sadwt.study.growth.adversary import attack
-from sadwt.study.growth.report import Scope, study_range
+from sadwt.study.growth.nodes import Scope
+from sadwt.study.growth.report import study_range
 from sadwt.transform.api import decompose
 
 
@@ -71,12 +72,8 @@ def test_the_study_lists_what_the_picture_gives_and_hands_back_the_worst_inputs(
 
 
 def test_words_sized_for_frames_are_reported_as_overflowing_under_masks(monkeypatch):
-    from sadwt.study.growth import nodes
-    from sadwt.study.growth import report as growth
-
     frames = nodes.forward_plan(Settings(levels=3), False)
-    for module in (growth, nodes):
-        monkeypatch.setattr(module, "forward_plan", lambda *_: frames)
+    monkeypatch.setattr(nodes, "forward_plan", lambda *_: frames)
     findings, _ = study_range([], Scope(Settings(levels=3)), sweeps=2)
     assert findings.facts["overflows"] > 0
     assert "LEFT THE PROVEN RANGE" in findings.text()

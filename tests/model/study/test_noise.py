@@ -9,10 +9,11 @@ from tests.support import shared
 
 from sadwt import FixedPoint
 from sadwt.spec.fixedpoint import ROUNDINGS
+from sadwt.study.accuracy.bounds import bounds_by_band
 from sadwt.study.accuracy.measure import measure
-from sadwt.study.accuracy.noise import Scene, bounds_by_band, predict, rounding_mse
+from sadwt.study.accuracy.noise import Scene, predict, rounding_mse
 from sadwt.study.growth.adversary import attack
-from sadwt.study.growth.report import Scope
+from sadwt.study.growth.nodes import Scope
 from sadwt.study.subjects import Subject, read_subjects
 
 NOISE = Subject("noise", np.random.default_rng(0).integers(0, 256, (384, 384)), np.ones((384, 384), np.uint8))

@@ -11,9 +11,10 @@ from tests.support import shared
 from sadwt import FixedPoint, InputError, wavedec2, waverec2
 from sadwt.study.accuracy.bands import factors
 from sadwt.study.cost import adders
+from sadwt.study.optimize.budget import Budget
 from sadwt.study.optimize.constants import BITS, cheap_constants, rated, sensitivity
 from sadwt.study.optimize.report import report_search
-from sadwt.study.optimize.search import Budget, optimize
+from sadwt.study.optimize.search import optimize
 from sadwt.study.subjects import read_subjects
 
 

@@ -8,7 +8,8 @@ from tests.support import shared
 
 import sadwt
 from sadwt import codec
-from sadwt.study.rd.points import area, filled, jpeg2000_points, luma
+from sadwt.study.rd.peer import filled, jpeg2000_points
+from sadwt.study.rd.points import luma
 from sadwt.study.rd.report import transform_arguments
 from sadwt.study.subjects import Subject, read_subjects
 from sadwt_cli.sample import portrait
@@ -101,12 +102,12 @@ def test_the_fill_keeps_the_object_and_is_smooth():
     ids=lambda subject: subject.name,
 )
 def test_the_peer_takes_other_formats(subject):
-    (point,) = jpeg2000_points(subject, [2 * area(subject)])
+    (point,) = jpeg2000_points(subject, [2 * subject.area])
     assert point["psnr"] > 45
 
 
 def test_the_peer_gives_the_reference_figures():
     """OpenJPEG 2.5.4 on the filled box of the bear's luma: 28.74 dB at 0.5 bpp, and 32.57 dB at 1."""
     bear = luma(read_subjects([shared("objects/davis_bear.png")])[0])
-    points = jpeg2000_points(bear, [area(bear) // 16, area(bear) // 8])
+    points = jpeg2000_points(bear, [bear.area // 16, bear.area // 8])
     assert [point["psnr"] for point in points] == pytest.approx([28.74, 32.57], abs=0.15)

@@ -47,8 +47,9 @@ def cells(settings: Settings, core: dict[str, object], target: str) -> dict[str,
 
 def run(args: argparse.Namespace) -> Report:
     from sadwt.study.accuracy.measure import check_studied
+    from sadwt.study.optimize.budget import Budget
     from sadwt.study.optimize.report import finalists, report_search
-    from sadwt.study.optimize.search import Budget, optimize
+    from sadwt.study.optimize.search import optimize
     from sadwt.study.subjects import common_format
 
     if args.psnr is None and args.max_error is None and not args.exact:

@@ -35,7 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     from sadwt.files import write_image
     from sadwt.spec.core import MAX_LABEL_BITS
-    from sadwt.study.growth.report import Scope, study_range
+    from sadwt.study.growth.nodes import Scope
+    from sadwt.study.growth.report import study_range
 
     chosen, stem = options.chosen(args), _common.stem(args, "range")
     direction = chosen.get("direction", "forward")

@@ -16,6 +16,7 @@ Bands = dict[tuple[int, str], Array]  # by (level, name)
 
 
 def _kept(levels: Sequence[pyramid.Level]) -> Bands:
+    """The values of every level's detail bands, and of the last level's LL."""
     bands = {(level, name): found[name][0] for level, found in enumerate(levels, 1) for name in DETAILS}
     return bands | {(len(levels), "LL"): levels[-1]["LL"][0]}
 
@@ -41,14 +42,17 @@ def real(bands: Bands, settings: Settings) -> Bands:
 def factors(settings: Settings) -> list[float]:
     """The real values of the transform's constants: its steps', then its low and its high scale."""
     ops = arithmetic(settings)
-    return [factor / ops.one for factor in (*(step.factor for step in ops.steps), *ops.scales[:2])]
+    constants = [*(step.factor for step in ops.steps), ops.scales.low, ops.scales.high]
+    return [constant / ops.one for constant in constants]
 
 
 def analyse_linear(channel: Array, labels: Array, settings: Settings, constants: Sequence[float]) -> Bands:
-    """`analyse` with these `factors`, and nothing rounded."""
-    exact, (*lifts, low, high) = arithmetic(replace(settings, fixed=None)), constants
+    """`analyse` with nothing rounded, and with these `constants`, in the order of `factors`."""
+    *lifts, low, high = constants
+    exact = arithmetic(replace(settings, fixed=None))
     steps = tuple(step._replace(factor=factor) for step, factor in zip(exact.steps, lifts, strict=True))
-    ops, levels = replace(exact, steps=steps, scales=exact.scales._replace(low=low, high=high)), []
+    ops = replace(exact, steps=steps, scales=exact.scales._replace(low=low, high=high))
+    levels = []
     samples = channel.astype(np.float64)
     for phase in settings.phases:
         sheet = transform_level(samples, labels, ops, settings.axes(), phase, np.float64)

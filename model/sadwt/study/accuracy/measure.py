@@ -20,7 +20,7 @@ from ...support.errors import InputError
 from ...widths.segments import reach
 from ..runner import Runner
 from ..subjects import Subject
-from .bands import analyse, real, synthesise
+from .bands import Bands, analyse, real, synthesise
 
 # Word lengths in one task of a sweep. They share the picture and its exact transform.
 _BATCH = 10
@@ -36,12 +36,13 @@ class Errors(NamedTuple):
 
     @classmethod
     def of(cls, errors: Array, samples: int) -> "Errors":
-        """Of an array in which all but `samples` values are 0."""
+        """The sums of `samples` errors. The array may also hold zeros for the places outside the shape."""
         peak = max(errors.max(initial=0), -errors.min(initial=0))
         return cls(samples, float(errors.sum()), float(np.square(errors).sum()), float(peak))
 
     @classmethod
     def pooled(cls, parts: Iterable["Errors"]) -> "Errors":
+        """The sums of all these errors together."""
         samples, totals, squares, peaks = zip(cls(), *parts, strict=True)
         return cls(sum(samples), sum(totals), sum(squares), max(peaks))
 
@@ -57,8 +58,13 @@ class Errors(NamedTuple):
         return 20 * math.log10(peak / self.rms) if self.squares else math.inf
 
 
-# Errors by name. "exact" is the round trip through the exact inverse, and "rounded" the same as pixels.
-# "unrounded" and "fixed" are those of the fixed inverse. "HL1" is a band, and "HL1 boundary" part of it.
+# A picture's errors, by name:
+#   "exact"         the pixels after the exact inverse, not rounded
+#   "rounded"       those, rounded and clamped
+#   "unrounded"     the pixels after the fixed-point inverse, with their fraction bits
+#   "fixed"         those, rounded and clamped as a core does it
+#   "HL1"           the coefficients of a band
+#   "HL1 boundary"  those of them that have an edge within reach
 Measured = dict[str, Errors]
 
 
@@ -75,29 +81,56 @@ def _kind(settings: Settings) -> str:
     return f"the {'exact integer' if settings.integer else 'floating-point'} {settings.wavelet}"
 
 
-def _band_places(labels: Array, settings: Settings) -> dict[tuple[int, str], tuple[int, Array]]:
-    """Each band's count, and the flat places of its boundary coefficients.
+class _Places(NamedTuple):
+    """How many coefficients a band has, and the flat indices of those at a boundary."""
 
-    Those have another label, or the frame's edge, within reach of their own level's filters.
+    coefficients: int
+    boundary: Array
+
+
+def _band_places(labels: Array, settings: Settings) -> dict[tuple[int, str], _Places]:
+    """Each band's places, by (level, name).
+
+    A boundary coefficient has another label, or the frame's edge, within reach of its own level's filters.
     """
-    window, found = 2 * reach(arithmetic(settings)) + 1, {}
+    window = 2 * reach(arithmetic(settings)) + 1
+    found = {}
     for level, phase in enumerate(settings.phases, 1):
-        filters = ndimage.minimum_filter, ndimage.maximum_filter
-        least, most = (extreme(labels, window, mode="constant") for extreme in filters)
+        least = ndimage.minimum_filter(labels, window, mode="constant")
+        most = ndimage.maximum_filter(labels, window, mode="constant")
         boundary = (labels != 0) & (least != most)
         for name in (*DETAILS, "LL"):
-            place = lattice(name, phase)
-            found[level, name] = int(np.count_nonzero(labels[place])), np.flatnonzero(boundary[place])
+            band = lattice(name, phase)
+            found[level, name] = _Places(int(np.count_nonzero(labels[band])), np.flatnonzero(boundary[band]))
         labels = labels[lattice("LL", phase)]
     return found
+
+
+def _exact_trips(coefficients: Bands, labels: Array, settings: Settings) -> dict[str, Array]:
+    """The pictures that the exact inverse makes of coefficients in pixel steps."""
+    restored = synthesise(coefficients, labels, replace(settings, fixed=None))
+    rounded = np.floor(restored + 0.5).clip(settings.pixel.low, settings.pixel.high)
+    return {"exact": restored, "rounded": rounded}
+
+
+def _fixed_trips(raw: Bands, labels: Array, settings: Settings) -> dict[str, Array]:
+    """The pictures that the fixed-point inverse makes of raw coefficients."""
+    restored = synthesise(raw, labels, settings)
+    rounded = level_rounder(settings, 1, 0)(restored).clip(settings.pixel.low, settings.pixel.high)
+    return {"unrounded": restored * 2.0 ** -settings.frac_bits(1), "fixed": rounded.astype(float)}
 
 
 def measure(
     subject: Subject, settings: Settings, words: Sequence[FixedPoint], bands: bool = True, fixed: bool = True
 ) -> list[Measured]:
-    """The errors of each of `words`: the exact round trips, and if asked the `bands` and the `fixed` one."""
+    """A picture's errors with each of `words`.
+
+    The round trips through the exact inverse are always measured. `bands` adds the coefficients' errors,
+    and `fixed` the round trips through the fixed-point inverse.
+    """
     exact = replace(subject.formatted(settings), fixed=None)
-    labels, pixel, count = subject.labels, exact.pixel, int(np.count_nonzero(subject.labels))
+    labels = subject.labels
+    area = subject.area
     places = _band_places(labels, exact) if bands else {}
     results: list[Measured] = [{} for _ in words]
     for channel in subject.channels():
@@ -106,22 +139,18 @@ def measure(
         for word, result in zip(words, results, strict=True):
             chosen = replace(exact, fixed=word)
             raw = analyse(channel, labels, chosen)
-            scaled = real(raw, chosen)
-            restored = synthesise(scaled, labels, exact)
-            trips = {"exact": restored, "rounded": np.floor(restored + 0.5).clip(pixel.low, pixel.high)}
+            coefficients = real(raw, chosen)
+            trips = _exact_trips(coefficients, labels, chosen)
             if fixed:
-                restored = synthesise(raw, labels, chosen)
-                trips["unrounded"] = restored * 2.0 ** -chosen.frac_bits(1)
-                trips["fixed"] = (
-                    level_rounder(chosen, 1, 0)(restored).clip(pixel.low, pixel.high).astype(float)
-                )
-            found = {name: Errors.of(picture - channel, count) for name, picture in trips.items()}
+                trips |= _fixed_trips(raw, labels, chosen)
+            found = {name: Errors.of(picture - channel, area) for name, picture in trips.items()}
             for (level, name), values in truth.items():
-                (samples, boundary), errors = places[level, name], scaled[level, name] - values
-                found[f"{name}{level}"] = Errors.of(errors, samples)
+                count, boundary = places[level, name]
+                errors = coefficients[level, name] - values
+                found[f"{name}{level}"] = Errors.of(errors, count)
                 found[f"{name}{level} boundary"] = Errors.of(errors.take(boundary), len(boundary))
-            for name, part in found.items():
-                result[name] = Errors.pooled([result.get(name, Errors()), part])
+            for name, of_channel in found.items():
+                result[name] = Errors.pooled([result.get(name, Errors()), of_channel])
     return results
 
 
@@ -138,9 +167,11 @@ def sweep(
     cropped = [subject.cropped(settings.levels) for subject in subjects]
     batches = [tuple(words[first : first + _BATCH]) for first in range(0, len(words), _BATCH)]
     tasks = [(subject, settings, batch, bands, fixed) for batch in batches for subject in cropped]
-    done = runner.map(measure, tasks, "measuring")
-    return [
-        [{name: Errors(*sums) for name, sums in result.items()} for result in of_word]
-        for first in range(0, len(done), len(cropped))
-        for of_word in zip(*done[first : first + len(cropped)], strict=True)
-    ]
+    done = iter(runner.map(measure, tasks, "measuring"))
+    by_word = []
+    for _ in batches:
+        by_subject = [next(done) for _ in cropped]
+        for results in zip(*by_subject, strict=True):
+            # The runner hands back JSON, in which each `Errors` has become a list.
+            by_word.append([{name: Errors(*sums) for name, sums in result.items()} for result in results])
+    return by_word

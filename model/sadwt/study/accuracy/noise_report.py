@@ -23,9 +23,19 @@ _COLUMNS = (
 def study_noise(settings: Settings, scene: Scene) -> Findings:
     """Predict each band's error without a picture."""
     check_studied(settings)
-    keys = [column.key for column in _COLUMNS]
-    rows = [dict(zip(keys, (key, *band), strict=True)) for key, band in predict(settings, scene).items()]
-    mse, peak = rounding_mse(settings), settings.pixel.high - settings.pixel.low
+    rows = [
+        {
+            "band": key,
+            "predicted_rms": band.rms,
+            "rounding_rms": band.rounding,
+            "constants_rms": band.constants,
+            "bias": band.bias,
+            "bound": band.bound,
+        }
+        for key, band in predict(settings, scene).items()
+    ]
+    mse = rounding_mse(settings)
+    peak = settings.pixel.high - settings.pixel.low
     psnr = 10 * math.log10(peak**2 / mse) if mse else math.inf
     summary = [
         f"{describe(settings)}.",

@@ -1,107 +1,50 @@
 """The search for the smallest fixed-point 9/7 core that meets an error budget.
 
-Models rank thousands of pairs of constants and fraction bits by cost and by error. The promising ones are
-then measured bit for bit, and only a measurement can accept one.
+Models rank thousands of candidates by cost and by error. The promising ones are then measured bit for
+bit, and only a measurement can accept one.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
-from ...spec.fixedpoint import MAX_FRAC_BITS, MIN_COEFF_BITS, FixedPoint
+from ...spec.fixedpoint import FixedPoint
 from ...spec.settings import Settings
-from ...support.errors import InputError
-from ...widths.plan import forward_plan, inverse_plan
-from ..accuracy.bands import factors
-from ..accuracy.measure import Errors, Measured, check_studied, sweep
-from ..accuracy.noise import rounding_mse
-from ..cost import estimated_luts, fraction_bits
+from ..accuracy.measure import Measured, check_studied, sweep
+from ..cost import estimated_luts
 from ..runner import Runner
 from ..subjects import Subject
-from .constants import BITS, Constants, cheap_constants, rated, sensitivity
+from .budget import Budget, guard_subject
+from .candidates import Candidate, Candidates, front
+from .constants import sensitivity
 
-# How many points of the predicted front are measured, and then how many more candidates near the budget.
+# This many points of the predicted front are measured, with errors from `_SPAN` times less than the
+# budget allows to `_SPAN` times more.
 _FRONT_POINTS = 16
-_BATCH, _BATCHES = 10, 6
-# A candidate is worth measuring up to this many times the error that the budget allows.
-_HOPE = 1.2
-# The front spans errors from this many times less than the budget's to this many times more.
 _SPAN = 16
-_GUARD_SIZE = 384
-# More and larger pictures have a higher peak error: about this many times the rms.
-_TAIL = 6
-
-
-@dataclass(frozen=True, kw_only=True)
-class Budget:
-    """What every picture must keep to after the exact inverse, before and after rounding to pixels.
-
-    Parameters
-    ----------
-    psnr
-        The least PSNR, in dB.
-    max_error
-        The largest error of a pixel, in pixel steps.
-    exact
-        Every pixel comes back exactly after rounding, and from the fixed-point inverse too.
-    margin
-        The dB that are kept in hand, for pictures that the search does not see. Unless it is 0, a
-        picture's largest error also counts as at least six times its rms.
-    """
-
-    psnr: float | None = None
-    max_error: float | None = None
-    exact: bool = False
-    margin: float = 0.5
-
-    def __post_init__(self) -> None:
-        if self.psnr is None and self.max_error is None and not self.exact:
-            raise InputError("a budget needs a PSNR, a largest error, or an exact round trip")
-        for name, value in (("the PSNR", self.psnr), ("the largest error", self.max_error)):
-            if value is not None and not 1e-9 < value < 1000:
-                raise InputError(f"{name} must be above 0 and below 1000, not {value:g}")
-        if not 0 <= self.margin <= 100:
-            raise InputError(f"the margin must be from 0 to 100 dB, not {self.margin:g}")
-
-    def __str__(self) -> str:
-        limits = [f"a PSNR of {self.psnr:g} dB"] if self.psnr else []
-        limits += [f"no error above {self.max_error:g}"] if self.max_error else []
-        return " and ".join(limits + ["an exact round trip"] * self.exact)
-
-    def rough_rms(self, peak: int) -> float:
-        """About how large an rms error it allows, over the peak."""
-        largest = min(self.max_error or math.inf, 0.5 if self.exact else math.inf)
-        return min(10 ** (-(self.psnr or 0) / 20), largest / 5 / peak)
-
-    def used(self, measured: Measured, peak: int) -> float:
-        """The share of the allowed error that a picture takes: up to 1 meets the budget."""
-        exact, rounded, spare = measured["exact"], measured["rounded"], 10 ** (self.margin / 20)
-
-        def largest(errors: Errors) -> float:
-            return max(errors.peak, _TAIL * errors.rms if self.margin else 0)
-
-        shares = []
-        if self.psnr:
-            shares.append(max(exact.rms, rounded.rms) * spare / peak * 10 ** (self.psnr / 20))
-        if self.max_error:
-            # Rounding keeps an error of less than n + 1/2 within n.
-            shares.append(largest(exact) * spare / min(self.max_error, math.floor(self.max_error) + 0.499))
-        if self.exact:
-            shares += [largest(errors) * spare / 0.499 for errors in (exact, measured["unrounded"])]
-        return max(shares)
+# Then up to `_BATCHES` batches of `_BATCH` cheaper candidates are. One is worth measuring if it is
+# predicted to have up to `_HOPE` times the error that the budget allows.
+_BATCH = 10
+_BATCHES = 6
+_HOPE = 1.2
+# The predictions are calibrated on this many measured designs: those nearest to the budget.
+_CALIBRATION = 5
 
 
 @dataclass(frozen=True)
 class Design:
-    """Word lengths, their estimated `luts`, their errors on each subject, and the most budget `used`."""
+    """Word lengths that were measured.
+
+    `luts` is their estimated cost. `measured` has their errors on each of the user's pictures, and `guard`
+    those on the guard picture, if there is one. `used` is the largest share of the budget that any takes.
+    """
 
     fixed: FixedPoint
     luts: int
     measured: Sequence[Measured]
+    guard: Measured | None
     used: float
 
 
@@ -109,13 +52,14 @@ class Design:
 class Search:
     """What `optimize` measured, and the smallest designs that meet the budget, if any does.
 
-    `subjects` ends with the guard picture if there is one. A uniform design has the same fraction bits at
-    every level, and the nearest constants.
+    `subjects` are the user's pictures. A uniform design has the same fraction bits at every level, and the
+    nearest constants.
     """
 
     settings: Settings
     budget: Budget
     subjects: Sequence[Subject]
+    guard: Subject | None
     default: Design
     best: Design | None
     best_uniform: Design | None
@@ -123,150 +67,105 @@ class Search:
     uniform: Sequence[Design]
 
 
-class _Candidate(NamedTuple):
-    luts: int
-    error: float  # the predicted rms, over the peak
-    frac_bits: tuple[int, ...]
-    constants: tuple[int, ...]
+@dataclass(frozen=True)
+class _Judge:
+    """Measures word lengths against the budget."""
 
+    subjects: Sequence[Subject]
+    guard: Subject | None
+    settings: Settings
+    budget: Budget
+    runner: Runner
 
-def guard_subject(settings: Settings) -> Subject:
-    """A picture that is harder than most: bright, with texture at every scale, in a ragged shape."""
-    rng, size = np.random.default_rng(0), (_GUARD_SIZE, _GUARD_SIZE)
+    @property
+    def pictures(self) -> list[Subject]:
+        """All on which the budget must hold."""
+        return [*self.subjects, self.guard] if self.guard else list(self.subjects)
 
-    def texture(*scales: int) -> np.ndarray:
-        layers = [ndimage.gaussian_filter(rng.normal(size=size), scale, mode="wrap") for scale in scales]
-        return np.sum([layer / layer.std() for layer in layers], axis=0) / math.sqrt(len(layers))
-
-    pixel = settings.pixel
-    brightness = (0.75 + 0.25 * texture(0, 1, 2, 4, 8, 16)).clip(0, 1)
-    pixels = np.rint(pixel.low + brightness * (pixel.high - pixel.low)).astype(np.int32)
-    labels = (texture(2, 8, 8, 16, 16, 16) > -0.7).view(np.uint8)
-    return Subject("(guard)", pixels, labels, pixel.bits, settings.signed)
-
-
-def _fits(settings: Settings) -> bool:
-    """Whether the model can run these word lengths both ways."""
-    try:
-        forward_plan(settings)
-        inverse_plan(settings)
-    except InputError:
-        return False
-    return True
-
-
-def _frac_bits_path(
-    noise: Callable[[tuple[int, ...]], float], levels: int, most: int
-) -> Iterator[tuple[int, ...]]:
-    """From no fraction bits to `most`, each time one more where it removes the most noise."""
-    bits = (0,) * levels
-    while True:
-        yield bits
-        ahead = [(*bits[:at], bits[at] + 1, *bits[at + 1 :]) for at in range(levels)]
-        if not (ahead := [choice for choice in ahead if max(choice) <= most]):
-            return
-        bits = min(ahead, key=noise)
-
-
-def _front(candidates: Iterable[_Candidate]) -> list[_Candidate]:
-    front: list[_Candidate] = []
-    for candidate in sorted(candidates):
-        if not front or candidate.error < front[-1].error:
-            front.append(candidate)
-    return front
-
-
-class _Searcher:
-    def __init__(self, subjects: Sequence[Subject], settings: Settings, budget: Budget, runner: Runner):
-        self.subjects, self.settings, self.budget, self.runner = subjects, settings, budget, runner
-        self.rounding = check_studied(settings).rounding
-        self.peak = min(subject.peak for subject in subjects)
-        self.rough = budget.rough_rms(self.peak)
-        # Rounding noise is about two and a half of the finest step.
-        self.most_bits = int(np.clip(math.log2(2.5 * _SPAN / self.rough / self.peak) + 1, 2, MAX_FRAC_BITS))
-
-    def nominal(self, frac_bits: tuple[int, ...]) -> Settings:
-        fixed = FixedPoint(frac_bits=frac_bits, coeff_bits=BITS, rounding=self.rounding)
-        return replace(self.settings, fixed=fixed)
-
-    def noise(self, frac_bits: tuple[int, ...]) -> float:
-        return rounding_mse(self.nominal(frac_bits)) / self.peak**2
-
-    def candidates(self, frac_bits: Iterable[tuple[int, ...]], sets: Sequence[Constants]) -> list[_Candidate]:
-        found = []
-        for bits in frac_bits:
-            if _fits(nominal := self.nominal(bits)):
-                noise = self.noise(bits)
-                found += [
-                    _Candidate(estimated_luts(nominal, values), math.sqrt(noise + mse), bits, values)
-                    for values, mse in sets
-                ]
-        return sorted(found)
-
-    def words(self, candidate: _Candidate) -> FixedPoint:
-        """A candidate's word lengths, with as few constant bits as suit both directions.
-
-        Trailing zeros cost a forward core nothing, and the inverse's reciprocal scales need them.
-        """
-        scales = [2**BITS / constant for constant in candidate.constants[4:]]
-        least = max(MIN_COEFF_BITS, *(fraction_bits(constant, BITS) for constant in candidate.constants))
-        for bits in range(least, BITS + 1):
-            worst = max(abs(round(scale * 2**bits) / 2**bits / scale - 1) for scale in scales)
-            if 2 * self.settings.levels * worst < candidate.error / 2:
-                break
-        constants = tuple(constant >> BITS - bits for constant in candidate.constants)
-        return FixedPoint(
-            frac_bits=candidate.frac_bits, coeff_bits=bits, rounding=self.rounding, constants=constants
-        )
-
-    def measured(self, words: Sequence[FixedPoint], fixed: bool = False) -> list[Design]:
-        results = sweep(
-            self.subjects, self.settings, words, self.runner, bands=False, fixed=fixed or self.budget.exact
-        )
-        return [
-            Design(
-                word,
-                estimated_luts(replace(self.settings, fixed=word)),
-                result,
-                max(
-                    self.budget.used(m, subject.peak)
-                    for m, subject in zip(result, self.subjects, strict=True)
-                ),
+    def designs(self, words: Sequence[FixedPoint], both_inverses: bool = False) -> list[Design]:
+        """Measure each of `words`. The fixed-point inverse is run if asked for, or if the budget needs it."""
+        fixed = both_inverses or self.budget.exact
+        by_word = sweep(self.pictures, self.settings, words, self.runner, bands=False, fixed=fixed)
+        designs = []
+        for word, results in zip(words, by_word, strict=True):
+            pairs = zip(results, self.pictures, strict=True)
+            designs.append(
+                Design(
+                    fixed=word,
+                    luts=estimated_luts(replace(self.settings, fixed=word)),
+                    measured=results[: len(self.subjects)],
+                    guard=results[-1] if self.guard else None,
+                    used=max(self.budget.used(result, picture.peak) for result, picture in pairs),
+                )
             )
-            for word, result in zip(words, results, strict=True)
-        ]
+        return designs
 
-    def explore(self, pool: list[_Candidate], words: Callable[[_Candidate], FixedPoint]) -> list[Design]:
-        """Measure the predicted front round the budget, and then whatever might beat its best."""
-        tried: dict[_Candidate, Design] = {}
+    def smallest(self, designs: Iterable[Design]) -> Design | None:
+        """The smallest design that meets the budget, measured again with both inverses."""
+        passed = [design for design in designs if design.used <= 1]
+        if not passed:
+            return None
+        best = min(passed, key=lambda design: design.luts)
+        return self.designs([best.fixed], both_inverses=True)[0]
 
-        def measure(chosen: Iterable[_Candidate]) -> None:
-            fresh = [candidate for candidate in dict.fromkeys(chosen) if candidate not in tried]
-            tried.update(zip(fresh, self.measured([words(c) for c in fresh]), strict=True))
 
-        def spaced(allowed: float, factors: Iterable[float]) -> list[_Candidate]:
-            return [min(front, key=lambda c: abs(math.log(c.error / allowed / factor))) for factor in factors]
+class _Exploration:
+    """Chooses which candidates of a `pool` to measure. `words` gives a candidate's word lengths."""
 
-        def allowed() -> float:
-            """The predicted error at which the measured one just meets the budget."""
-            rated = [(c.error, design.used) for c, design in tried.items() if design.used > 0]
-            nearest = sorted(rated, key=lambda pair: abs(math.log(pair[1])))[:5]
-            return max((error / used for error, used in nearest), default=math.inf)
+    def __init__(self, judge: _Judge, pool: list[Candidate], words: Callable[[Candidate], FixedPoint]):
+        self.judge = judge
+        self.pool = pool
+        self.words = words
+        self.front = front(pool)
+        self.tried: dict[Candidate, Design] = {}
 
-        front = _front(pool)
-        measure(spaced(self.rough, [1]))
-        measure(spaced(min(allowed(), front[0].error), np.geomspace(1 / _SPAN, _SPAN, _FRONT_POINTS)))
+    def run(self, rough_error: float) -> list[Design]:
+        """Every design that was measured, the cheapest first. `rough_error` is the place to start."""
+        # One measurement shows how far off the predictions are.
+        self._measure(self._on_front(rough_error, [1]))
+        # The front to either side of the budget shows the user what more or less error would cost.
+        centre = min(self._allowed_error(), self.front[0].error)
+        self._measure(self._on_front(centre, np.geomspace(1 / _SPAN, _SPAN, _FRONT_POINTS)))
         for _ in range(_BATCHES):
-            limit = min((c.luts for c, design in tried.items() if design.used <= 1), default=math.inf)
-            most = _HOPE * allowed()
-            hopeful = [c for c in pool if c.luts < limit and c.error < most and c not in tried]
-            best = _front(hopeful)[:_BATCH]
-            measure([*best, *(c for c in hopeful if c not in best)][:_BATCH] if hopeful else [])
+            hopeful = self._hopeful()
+            self._measure(hopeful[:_BATCH])
             if len(hopeful) <= _BATCH:
                 break
-        if all(design.used > 1 for design in tried.values()):
-            measure(front[-1:])
-        return sorted(tried.values(), key=lambda design: design.luts)
+        if all(design.used > 1 for design in self.tried.values()):
+            self._measure([self.front[-1]])  # the most accurate candidate is the last chance
+        return sorted(self.tried.values(), key=lambda design: design.luts)
+
+    def _measure(self, candidates: Iterable[Candidate]) -> None:
+        fresh = [candidate for candidate in dict.fromkeys(candidates) if candidate not in self.tried]
+        designs = self.judge.designs([self.words(candidate) for candidate in fresh])
+        self.tried.update(zip(fresh, designs, strict=True))
+
+    def _on_front(self, error: float, multiples: Iterable[float]) -> list[Candidate]:
+        """For each multiple of `error`, the candidate of the front whose error is nearest to it in dB."""
+        return [
+            min(self.front, key=lambda candidate: abs(math.log(candidate.error / error / multiple)))
+            for multiple in multiples
+        ]
+
+    def _allowed_error(self) -> float:
+        """The largest predicted error that may just meet the budget, to judge by the measurements so far."""
+        with_error = [candidate for candidate, design in self.tried.items() if design.used > 0]
+        nearest = sorted(with_error, key=lambda candidate: abs(math.log(self.tried[candidate].used)))
+        at_budget = [candidate.error / self.tried[candidate].used for candidate in nearest[:_CALIBRATION]]
+        return max(at_budget, default=math.inf)
+
+    def _hopeful(self) -> list[Candidate]:
+        """The untried candidates that might beat the best design so far, the most promising first."""
+        passed = [candidate.luts for candidate, design in self.tried.items() if design.used <= 1]
+        luts_to_beat = min(passed, default=math.inf)
+        most_error = _HOPE * self._allowed_error()
+        hopeful = [
+            candidate
+            for candidate in self.pool
+            if candidate.luts < luts_to_beat and candidate.error < most_error and candidate not in self.tried
+        ]
+        first = front(hopeful)[:_BATCH]
+        return first + [candidate for candidate in hopeful if candidate not in first]
 
 
 def optimize(
@@ -281,31 +180,27 @@ def optimize(
     `settings` gives the transform, the pixel format and the rounding. With `guard`, the budget must also
     hold on `guard_subject`.
     """
-    runner, levels = runner or Runner(), settings.levels
-    subjects = [*(subject.cropped(levels) for subject in subjects), *[guard_subject(settings)] * guard]
-    searcher = _Searcher(subjects, settings, budget, runner)
-    forms = np.array(runner.map(sensitivity, [(subject, settings) for subject in subjects], "sensitivity"))
+    check_studied(settings)
+    runner = runner or Runner()
+    subjects = [subject.cropped(settings.levels) for subject in subjects]
+    judge = _Judge(subjects, guard_subject(settings) if guard else None, settings, budget, runner)
 
-    true, precision = factors(replace(settings, fixed=None)), {}
-    for bits in range(BITS, MIN_COEFF_BITS - 1, -1):
-        precision[tuple(round(factor * 2**bits) << BITS - bits for factor in true)] = bits
+    tasks = [(picture, settings) for picture in judge.pictures]
+    forms = np.array(runner.map(sensitivity, tasks, "sensitivity"))
+    peak = min(picture.peak for picture in judge.pictures)
+    rough_error = budget.rough_rms(peak)
+    candidates = Candidates(settings, forms, peak, least_error=rough_error / _SPAN)
 
-    def uniform_words(candidate: _Candidate) -> FixedPoint:
-        bits = precision[candidate.constants]
-        return FixedPoint(frac_bits=candidate.frac_bits[0], coeff_bits=bits, rounding=searcher.rounding)
-
-    even = [(bits,) * levels for bits in range(searcher.most_bits + 1)]
-    nearest = [rated(values, settings, forms) for values in precision]
-    uniform = searcher.explore(searcher.candidates(even, nearest), uniform_words)
-    path = dict.fromkeys([*_frac_bits_path(searcher.noise, levels, searcher.most_bits), *even])
-    cheap = cheap_constants(settings, forms, finest=round(math.log2(_SPAN / searcher.rough)) + 4)
-    optimised = searcher.explore(searcher.candidates(path, cheap), searcher.words)
-
-    def smallest(designs: Iterable[Design]) -> Design | None:
-        """Measured again, with the fixed-point inverse too."""
-        found = min((design for design in designs if design.used <= 1), key=lambda d: d.luts, default=None)
-        return found and searcher.measured([found.fixed], fixed=True)[0]
-
-    (default,) = searcher.measured([FixedPoint()], fixed=True)
-    best, best_uniform = smallest([*optimised, *uniform]), smallest(uniform)
-    return Search(settings, budget, subjects, default, best, best_uniform, optimised, uniform)
+    uniform = _Exploration(judge, candidates.uniform(), candidates.uniform_words).run(rough_error)
+    optimised = _Exploration(judge, candidates.optimised(), candidates.optimised_words).run(rough_error)
+    return Search(
+        settings=settings,
+        budget=budget,
+        subjects=subjects,
+        guard=judge.guard,
+        default=judge.designs([FixedPoint()], both_inverses=True)[0],
+        best=judge.smallest([*optimised, *uniform]),
+        best_uniform=judge.smallest(uniform),
+        optimised=optimised,
+        uniform=uniform,
+    )

@@ -1,4 +1,15 @@
-"""The experiments of the five papers, run again on other pictures."""
+"""The experiments of the five papers, run again on other pictures.
+
+Each paper has a module with a function `run`, which measures its claims:
+
+even_length   Mertins and Singh: even-length filters under EZW
+boundaries    Mertins: optimised boundary filters
+shifts        Wu and Su: translation invariance
+directions    Lin and Su: directional lifting
+shapes        Martin, Lukac and Plataniotis: masks predicted from their trees
+
+They share `material`, the pictures, and `claims`, the verdicts and the tables.
+"""
 
 from collections.abc import Callable, Sequence
 

@@ -1,5 +1,6 @@
 """Mertins: optimised boundary filters against plain reflection."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from scipy import ndimage
 
 from ..runner import Runner
 from ..subjects import Subject
-from .claims import FAILS, HOLDS, Outcome, code_all, differences, gain_claim, mean, value_table
+from .claims import FAILS, HOLDS, Claim, Outcome, code_all, differences, gain_claim, mean, value_table
 from .material import Material
 
 _COMMON = {"levels": 5, "order": "rows"}
@@ -30,30 +31,38 @@ def segmented(cameraman: Subject) -> Subject:
     return replace(cameraman, labels=1 + dark.view(np.uint8))
 
 
+def _judged(claim: str, paper: str, gains: list[float], holds: Callable[[float], bool]) -> Claim:
+    """A claim whose verdict is a test of the mean gain."""
+    found = gain_claim(claim, paper, gains)
+    gain = mean(gains)
+    return found if gain is None else found._replace(verdict=HOLDS if holds(gain) else FAILS)
+
+
 def run(material: Material, runner: Runner) -> Outcome:
-    classics = [segmented(material.classics[name]) for name in ("cameraman",) if name in material.classics]
-    rows = code_all([*classics, *material.photographs], VARIANTS, RATES, runner)
+    """Code each object, and the cameraman in two regions, with each of the `VARIANTS`."""
+    subjects = material.photographs
+    notes = []
+    if "cameraman" in material.classics:
+        subjects = [segmented(material.classics["cameraman"]), *subjects]
+    else:
+        notes.append("Without classic/cameraman.png, the boundaries are measured on the objects alone.")
+    rows = code_all(subjects, VARIANTS, RATES, runner)
     claims = [
         gain_claim("optimising gains with 6/10", "significant", differences(rows, "even_optimised", "even")),
         gain_claim("plain 9/7 beats plain 6/10", "6/10 is relatively poor", differences(rows, "odd", "even")),
+        _judged(
+            "optimising adds little to 9/7",
+            "near the optimum as it is",
+            differences(rows, "odd_optimised", "odd"),
+            holds=lambda gain: gain < NEAR,
+        ),
+        _judged(
+            "optimised 6/10 is as good as 9/7",
+            "excellent",
+            differences(rows, "even_optimised", "odd"),
+            holds=lambda gain: gain > -NEAR,
+        ),
     ]
-    for claim, paper, better, base in (
-        ("optimising adds little to 9/7", "near the optimum as it is", "odd_optimised", "odd"),
-        ("optimised 6/10 is as good as 9/7", "excellent", "even_optimised", "odd"),
-    ):
-        gains = differences(rows, better, base)
-        claims.append(gain_claim(claim, paper, gains))
-        if (gain := mean(gains)) is not None:
-            holds = gain < NEAR if better == "odd_optimised" else gain > -NEAR
-            claims[-1] = claims[-1]._replace(verdict=HOLDS if holds else FAILS)
     method = "Five levels, rows first, 6/10 in place, the context coder, texture bits."
-    notes = (
-        []
-        if classics
-        else ["Without classic/cameraman.png, the boundaries are measured on the objects alone."]
-    )
-    return Outcome(
-        claims,
-        [value_table("boundaries", "Optimised boundaries: PSNR", HEADINGS, rows, ".2f", method)],
-        notes,
-    )
+    table = value_table("boundaries", "Optimised boundaries: PSNR", HEADINGS, rows, ".2f", method)
+    return Outcome(claims, [table], notes)

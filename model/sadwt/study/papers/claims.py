@@ -6,17 +6,22 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from ..rd.points import codec_point
-from ..reports.findings import Column, Plot, Table
+from ..reports.findings import Column, Plot, Row, Table
 from ..runner import Runner
 from ..subjects import Subject
 
-Row = dict[str, Any]
-HOLDS, SMALLER, FAILS, UNMEASURED = "holds", "holds, smaller", "does not hold", "not measured"
+# The verdicts.
+HOLDS = "holds"
+SMALLER = "holds, smaller"
+FAILS = "does not hold"
+UNMEASURED = "not measured"
 # A mean gain below this, in dB or in per cent, counts as none.
 NEGLIGIBLE = 0.02
 
 
 class Claim(NamedTuple):
+    """What is claimed, the paper's figure or words for it, the figure measured here, and the verdict."""
+
     claim: str
     paper: str
     measured: str
@@ -24,12 +29,15 @@ class Claim(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """One experiment's claims, the tables and plots behind them, and any notes for the summary."""
+
     claims: list[Claim]
     parts: list[Table | Plot]
     notes: Sequence[str] = ()
 
 
 def finite(values: Iterable[float | None]) -> list[float]:
+    """The values that are numbers: not None, infinite or NaN."""
     return [value for value in values if value is not None and math.isfinite(value)]
 
 
@@ -42,12 +50,21 @@ def mean(values: Iterable[float | None]) -> float | None:
 def gain_claim(
     claim: str, paper: str, gains: Iterable[float | None], most: float = 0, unit: str = "dB"
 ) -> Claim:
-    """A claim of a gain. It holds if the mean is one, and is smaller if none is half the paper's `most`."""
+    """A claim that something gains, judged by the measured `gains`.
+
+    It fails if their mean is negligible. It holds, but smaller, if none reaches half of `most`, which is
+    the paper's largest gain.
+    """
     found = finite(gains)
     if not found:
         return Claim(claim, paper, "-", UNMEASURED)
-    verdict = FAILS if fmean(found) < NEGLIGIBLE else SMALLER if max(found) < most / 2 else HOLDS
-    spread = f" ({min(found):+.2f} to {max(found):+.2f})" * (len(found) > 1)
+    if fmean(found) < NEGLIGIBLE:
+        verdict = FAILS
+    elif max(found) < most / 2:
+        verdict = SMALLER
+    else:
+        verdict = HOLDS
+    spread = f" ({min(found):+.2f} to {max(found):+.2f})" if len(found) > 1 else ""
     return Claim(claim, paper, f"{fmean(found):+.2f} {unit}{spread}", verdict)
 
 
@@ -78,10 +95,8 @@ def value_table(
     name: str, title: str, keys: Mapping[str, str], rows: list[Row], spec: str, caption: str
 ) -> Table:
     """A table for the page and the files: the image, then a column of numbers for each of `keys`."""
-    rates = [Column("bpp", "bpp", "g")] * any("bpp" in row for row in rows)
-    columns = [
-        Column("image", "image"),
-        *rates,
-        *(Column(key, heading, spec) for key, heading in keys.items()),
-    ]
+    columns = [Column("image", "image")]
+    if any("bpp" in row for row in rows):
+        columns.append(Column("bpp", "bpp", "g"))
+    columns += [Column(key, heading, spec) for key, heading in keys.items()]
     return Table(name, title, columns, rows, caption, printed=False)

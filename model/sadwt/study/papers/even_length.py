@@ -9,11 +9,11 @@ from ...codec import ezw_by_symbols
 from ...spec.settings import Settings
 from ...transform.api import decompose
 from ...transform.decomposition import Decomposition
-from ..rd.points import area, psnr
-from ..reports.findings import Plot, log_scale
+from ..rd.points import psnr
+from ..reports.findings import Plot, Row, log_scale
 from ..runner import Runner
 from ..subjects import Subject
-from .claims import FAILS, HOLDS, SMALLER, Claim, Outcome, Row, differences, gain_claim, mean, value_table
+from .claims import FAILS, HOLDS, SMALLER, Claim, Outcome, differences, gain_claim, mean, value_table
 from .material import Material
 
 if TYPE_CHECKING:
@@ -25,7 +25,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "blended": {"wavelet": "6/10", "boundary": "blended"},
 }
 HEADINGS = {"mpeg4": "9/7, MPEG-4", "plain": "6/10", "blended": "6/10, blended"}
-# Symbols for each object pixel. EZW's curves are scalloped, so the points lie close.
+# Symbols for each object pixel, from 1/16 to 2. EZW's curves have a bump at each bit plane, so the rates
+# are only half an octave apart.
 RATES = [round(2 ** (half / 2), 3) for half in range(-8, 3)]
 
 
@@ -33,18 +34,24 @@ def orphans(decomposition: Decomposition) -> int:
     """The detail coefficients whose parent is outside the object. The last level's parents are in LL."""
     count = 0
     for band in decomposition:
-        if band.name != "LL":
-            last = band.level == decomposition.levels
-            parents = decomposition.band(band.level + (not last), "LL" if last else band.name).mask
-            y, x = (at >> (not last) for at in np.nonzero(band.mask))
-            count += int(np.count_nonzero(~np.pad(parents, (0, 1))[y, x]))
+        if band.name == "LL":
+            continue
+        y, x = np.nonzero(band.mask)
+        if band.level == decomposition.levels:
+            parents = decomposition.band(band.level, "LL").mask
+        else:
+            parents = decomposition.band(band.level + 1, band.name).mask
+            y, x = y // 2, x // 2
+        # At the frame's edge, a parent's place can lie just outside its band.
+        count += int(np.count_nonzero(~np.pad(parents, (0, 1))[y, x]))
     return count
 
 
 def _measure(subject: Subject, variant: dict[str, Any]) -> Row:
+    """One variant's count of orphans, and its PSNR at each of the `RATES`."""
     settings = subject.formatted(Settings(levels=5, order="rows", singles="mpeg4", **variant))
     decomposition = decompose(subject.pixels, subject.labels, settings)
-    decoded = ezw_by_symbols(decomposition, [round(rate * area(subject)) for rate in RATES])
+    decoded = ezw_by_symbols(decomposition, [round(rate * subject.area) for rate in RATES])
     return {"orphans": orphans(decomposition), "psnr": [psnr(subject, pixels) for _, pixels in decoded]}
 
 
@@ -59,6 +66,7 @@ def _draw(rows: list[Row], figure: "Figure") -> None:
 
 
 def run(material: Material, runner: Runner) -> Outcome:
+    """Code each object with each of the `VARIANTS`, and count its coefficients without parents."""
     subjects = material.photographs
     results = iter(runner.map(_measure, [(s, each) for s in subjects for each in VARIANTS.values()], "EZW"))
     rows: list[Row] = []
@@ -67,11 +75,17 @@ def run(material: Material, runner: Runner) -> Outcome:
         found = {key: next(results) for key in VARIANTS}
         counts.append({"image": subject.name} | {key: found[key]["orphans"] for key in ("mpeg4", "plain")})
         for index, rate in enumerate(RATES):
-            rows.append(
-                {"image": subject.name, "symbols": rate} | {k: found[k]["psnr"][index] for k in VARIANTS}
-            )
-    odd, even = (sum(row[key] for row in counts) for key in ("mpeg4", "plain"))
-    verdict = FAILS if even >= odd else HOLDS if even <= 0.75 * odd else SMALLER
+            psnrs = {key: found[key]["psnr"][index] for key in VARIANTS}
+            rows.append({"image": subject.name, "symbols": rate, **psnrs})
+    # The orphans of the odd-length 9/7, and of the even-length 6/10.
+    odd = sum(row["mpeg4"] for row in counts)
+    even = sum(row["plain"] for row in counts)
+    if even >= odd:
+        verdict = FAILS
+    elif even <= 0.75 * odd:  # half of the paper's saving
+        verdict = HOLDS
+    else:
+        verdict = SMALLER
     claims = [
         gain_claim("plain 6/10 beats 9/7", "at almost all rates", differences(rows, "plain", "mpeg4")),
         gain_claim("blended 6/10 beats 9/7", "up to 1 and 2 dB", differences(rows, "blended", "mpeg4"), 1),

@@ -1,8 +1,10 @@
 """The pictures of the experiments."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from ...support.errors import InputError
 from ..rd.points import luma
@@ -33,9 +35,7 @@ def read_material(folder: Path, note: Callable[[str], None] = lambda message: No
             f"{folder} is not a folder: it should hold NAME.png and NAME.mask.png for each object"
         )
     found = read_subjects([folder / "objects" if (folder / "objects").is_dir() else folder], note=note)
-    objects = [
-        Subject(s.name, luma(s).pixels, (s.labels != 0).view("u1"), s.bit_depth, s.signed) for s in found
-    ]
+    objects = [replace(luma(subject), labels=(subject.labels != 0).view(np.uint8)) for subject in found]
     for subject in objects:
         if subject.pixels.ndim != 2:
             raise InputError(
@@ -43,8 +43,10 @@ def read_material(folder: Path, note: Callable[[str], None] = lambda message: No
             )
     classics = {}
     for name, least in CLASSICS.items():
-        if (path := folder / "classic" / f"{name}.png").is_file():
-            classics[name] = subject = luma(read_subjects([path], note=note)[0])
+        path = folder / "classic" / f"{name}.png"
+        if path.is_file():
+            subject = luma(read_subjects([path], note=note)[0])
             if min(subject.labels.shape) < least or subject.bit_depth != 8:
                 raise InputError(f"{path} must have 8 bits and at least {least}x{least} pixels")
+            classics[name] = subject
     return Material(objects, classics)

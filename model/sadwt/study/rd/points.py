@@ -1,14 +1,11 @@
-"""One point of a rate-distortion curve: from this codec, or from JPEG 2000 on the filled bounding box."""
+"""One point of a rate-distortion curve of this codec, and the measures that the peer shares."""
 
-import io
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PIL import Image
-from scipy import ndimage
 
 from ... import codec
 from ...config import SEARCH, TRANSFORM_KEYS
@@ -18,16 +15,11 @@ from ...support.errors import InputError
 from ...transform.phases import best_phases
 from ..subjects import Subject
 
+# Either "bytes" and "psnr", with any parts of the size, or "refused" with the reason.
 Point = dict[str, Any]
 
+# The levels of a transform whose phases are searched, unless the user gives them.
 SEARCHED_LEVELS = 5
-_JPEG2000_LEVELS = 5
-_SMOOTHING_STEPS = 30
-
-
-def area(subject: Subject) -> int:
-    """The number of object pixels."""
-    return int(np.count_nonzero(subject.labels))
 
 
 def luma(subject: Subject) -> Subject:
@@ -54,8 +46,7 @@ def encode(subject: Subject, **arguments: Any) -> codec.Encoded:
     """`codec.encode` of a subject, where `phases` may also be "auto"."""
     arguments |= {"bit_depth": subject.bit_depth, "signed": subject.signed}
     if arguments.get("phases") == SEARCH:
-        usual: Point = {"wavelet": "9/7", "levels": SEARCHED_LEVELS}
-        arguments = {**usual, **arguments, "phases": ()}
+        arguments = {"wavelet": "9/7", "levels": SEARCHED_LEVELS, **arguments, "phases": ()}
         settings = Settings(**{key: arguments[key] for key in TRANSFORM_KEYS if key in arguments})
         arguments["phases"] = best_phases(centred(subject), subject.labels, replace(settings, signed=True))
     return codec.encode(subject.pixels, labels=subject.labels, **arguments)
@@ -69,46 +60,3 @@ def codec_point(subject: Subject, arguments: Mapping[str, Any]) -> Point:
         return {"refused": str(error)}
     sizes = {"bytes": len(coded.data), "shape_bytes": coded.shape_bytes, "side_bytes": coded.side_bytes}
     return sizes | {"psnr": psnr(subject, codec.decode(coded.data).pixels)}
-
-
-def filled(plane: Array, inside: Array) -> Array:
-    """One channel with its outside filled smoothly: from a picture of half the size, then by averaging."""
-    if inside.all():
-        return plane
-    padding = [(0, size % 2) for size in inside.shape]
-    total, count = (
-        np.pad(array, padding).reshape(-1, 2, (inside.shape[1] + 1) // 2, 2).sum(axis=(1, 3))
-        for array in (np.where(inside, plane, 0.0), inside)
-    )
-    coarse = filled(total / np.maximum(count, 1), count > 0).repeat(2, axis=0).repeat(2, axis=1)
-    result = np.where(inside, plane, coarse[: inside.shape[0], : inside.shape[1]])
-    for _ in range(_SMOOTHING_STEPS):
-        result = np.where(inside, plane, ndimage.uniform_filter(result, 3, mode="nearest"))
-    return result
-
-
-def jpeg2000_points(subject: Subject, sizes: list[int]) -> list[Point]:
-    """OpenJPEG's 9/7 on the bounding box with the background filled, aiming at each size in bytes."""
-    subject, offset = subject.cropped(0), subject.signed << subject.bit_depth - 1
-    planes = subject.channels()
-    if len(planes) != 1 and (len(planes) != 3 or subject.bit_depth > 8):
-        return [{"refused": "the JPEG 2000 peer takes grey pictures, and RGB of up to 8 bits"} for _ in sizes]
-    box = np.stack([filled(plane.astype(float), subject.labels != 0) for plane in planes], axis=2)
-    box = np.rint(box + offset).astype(np.uint8 if subject.bit_depth <= 8 else np.uint16)
-    picture = Image.fromarray(box[:, :, 0] if len(planes) == 1 else box)
-    options = {"no_jp2": True, "irreversible": True, "mct": int(len(planes) == 3), "quality_mode": "rates"}
-    options["comment"] = " "  # in place of OpenJPEG's own, which would cost the peer some 30 bytes
-    options["num_resolutions"] = min(_JPEG2000_LEVELS + 1, min(picture.size).bit_length())
-
-    def point(size: int) -> Point:
-        file = io.BytesIO()
-        picture.save(file, "JPEG2000", quality_layers=[box.nbytes / max(size, 1)], **options)
-        length = len(file.getvalue())
-        # OpenJPEG lands a few bytes either side of its aim, but far past one that its headers exceed.
-        if length > 1.1 * size:
-            return {"refused": f"JPEG 2000 does not fit {max(size, 0)} bytes"}
-        with Image.open(file) as decoded:
-            pixels = np.minimum(np.asarray(decoded, int), subject.peak) - offset
-        return {"bytes": length, "psnr": psnr(subject, pixels.reshape(subject.pixels.shape))}
-
-    return [point(size) for size in sizes]

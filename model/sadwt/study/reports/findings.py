@@ -20,6 +20,8 @@ from ...support import atomic
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Row = dict[str, Any]
+
 FORMAT_VERSION = 1
 _STYLE: Any = {
     "text.parse_math": False,
@@ -72,21 +74,26 @@ class Table:
         return [any(isinstance(row.get(column.key), str) for row in self.rows) for column in self.columns]
 
     def text(self) -> str:
+        """The table for a terminal."""
         lines = [[printable(column.heading) for column in self.columns], *self.cells()]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         aligns = [str.ljust if words else str.rjust for words in self.textual()]
-        rows = (zip(aligns, line, widths, strict=True) for line in lines)
-        body = ("  ".join(align(cell, width) for align, cell, width in row).rstrip() for row in rows)
-        return "\n".join([printable(self.title), *body])
+        text = [printable(self.title)]
+        for line in lines:
+            cells = [align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)]
+            text.append("  ".join(cells).rstrip())
+        return "\n".join(text)
 
     def csv(self) -> str:
         """Every key of the rows, at full precision."""
-        keys = list(
-            dict.fromkeys([*(c.key for c in self.columns), *(key for row in self.rows for key in row)])
-        )
-        lines: list[list[Any]] = [keys, *([row.get(key) for key in keys] for row in self.rows)]
+        keys = dict.fromkeys(column.key for column in self.columns)
+        for row in self.rows:
+            keys |= dict.fromkeys(row)
         text = io.StringIO()
-        csv.writer(text).writerows([_csv_cell(value) for value in line] for line in lines)
+        writer = csv.writer(text)
+        writer.writerow(_csv_cell(key) for key in keys)
+        for row in self.rows:
+            writer.writerow(_csv_cell(row.get(key)) for key in keys)
         return text.getvalue()
 
 
@@ -100,6 +107,7 @@ class Plot:
     size: tuple[float, float] = (9, 4)
 
     def data_uri(self) -> str:
+        """The figure as SVG, for the `src` of an image."""
         import matplotlib
         from matplotlib.figure import Figure
 
@@ -112,13 +120,17 @@ class Plot:
         return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
 
 
-def log_scale(axis: Any) -> None:
-    """Make a plot's `xaxis` or `yaxis` logarithmic, with plain numbers: plots here parse no formulas."""
+def log_scale(axis: Any, sparse: bool = False) -> None:
+    """Make a plot's `xaxis` or `yaxis` logarithmic. A `sparse` one is short, and has fewer labels.
+
+    The labels are plain numbers. Matplotlib's own are formulas, which are turned off for users' text.
+    """
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    within_decade = (1, 3) if sparse else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=within_decade if high < 300 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -142,10 +154,12 @@ class Findings:
         return _plain({"version": FORMAT_VERSION, **self.facts, **rows})
 
     def text(self) -> str:
+        """The tables and then the summary, for a terminal."""
         tables = [table.text() for table in self.tables if table.printed and table.columns]
         return "\n\n".join([*tables, "\n".join(map(printable, self.summary))])
 
     def html(self) -> str:
+        """The page, with its plots inside it."""
         from jinja2 import Environment
 
         page = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
@@ -179,11 +193,13 @@ def _csv_cell(value: Any) -> Any:
         value = " ".join(map(str, value))
     if not isinstance(value, str):
         return value
-    # A spreadsheet would run a cell that starts like a formula.
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    if value.lstrip().startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
+        return "'" + printable(value)
+    return printable(value)
 
 
 def _plain(value: Any) -> Any:
+    """`value` in JSON's types alone."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
