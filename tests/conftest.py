@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from tests.support import DATA
 
 from sadwt_cli.main import main
 
@@ -12,6 +13,11 @@ settings.register_profile(
     "sadwt", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("sadwt")
+
+
+def pytest_report_header():
+    if not DATA.exists():
+        return "no ../shared/data: the tests of real objects and files take only those that are installed"
 
 
 class Outcome(NamedTuple):

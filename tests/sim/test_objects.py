@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from tests.objects import every_object
 from tests.sim.cores import passes
-from tests.support import shared
+from tests.support import DATA
+from tests.worst_cases import last_node, worst_case
 
 from sadwt import Settings
-from sadwt.files import read_object
+from sadwt.study.subjects import read_subjects
+from sadwt.transform.api import decompose
 from sadwt_hdl import CoreConfig
 from sadwt_sim import Frame, Stalls
 from sadwt_sim.stimulus.patterns import SHAPES, shape
@@ -18,12 +21,6 @@ wavelets = pytest.mark.parametrize("wavelet", ["5/3", "9/7"])
 
 def core(wavelet, **settings):
     return CoreConfig(settings=Settings(wavelet=wavelet, levels=5, **settings))
-
-
-def pictures(folder):
-    masks = sorted(shared(folder).glob("*.mask.png"))
-    assert masks
-    return [read_object(mask.with_name(mask.name.replace(".mask", "")), mask=mask) for mask in masks]
 
 
 def grey(picture):
@@ -37,15 +34,25 @@ def grey(picture):
     ids=["8-bit", "16-bit", "colour"],
 )
 def test_real_objects(wavelet, bit_depth, channels):
-    frames = [Frame(channels(p), p.labels) for p in pictures("objects") if p.bit_depth == bit_depth]
+    frames = [Frame(channels(p), p.labels) for p in every_object() if p.bit_depth == bit_depth]
     result = passes(core(wavelet, bit_depth=bit_depth), frames, stalls=Stalls(idle=0.05, stall=0.1))
     assert result.coefficients == sum(frame.picture[frame.labels != 0].size for frame in frames)
 
 
 @wavelets
 def test_worst_cases(wavelet):
-    frames = [Frame(picture.pixels, picture.labels) for picture in pictures("worst_case")]
-    assert passes(core(wavelet), frames).frames == 2
+    """The adversary's inputs for the last LL and HH, and those of the reference data if it is present."""
+    config, frames = core(wavelet), []
+    for name in ("LL", "HH"):
+        least, greatest, mask = worst_case(config.settings, name)
+        frames += [Frame(least, mask), Frame(greatest, mask)]
+        reached = decompose(greatest, mask, config.settings).band(5, name).values.max()
+        assert reached > last_node(config.settings, name, shapes=False).word.high
+    if (DATA / "worst_case").exists():
+        climbed = read_subjects([DATA / "worst_case"])
+        assert len(climbed) == 2
+        frames += [Frame(picture.pixels, picture.labels) for picture in climbed]
+    assert passes(config, frames).frames == len(frames)
 
 
 @wavelets

@@ -6,12 +6,16 @@ import numpy as np
 import PIL.Image
 import pytest
 from tests.model.codec.samples import psnr
+from tests.objects import BUNDLED_8_BIT, bundled, every_object, photograph
 from tests.support import shared
 
 from sadwt.codec import decode, encode
 from sadwt.files import read_object
+from sadwt.study.rd.peer import jpeg2000_points
+from sadwt.study.rd.points import luma
 
-# OpenJPEG 2.5.4: its mean on the objects' filled bounding boxes at 0.5 and 1.0 bpp, and whole frames.
+# OpenJPEG 2.5.4, recorded by another program: its mean on the reference objects' filled
+# bounding boxes at 0.5 and 1.0 bpp, and whole frames.
 FILLED_JPEG_2000 = (28.93, 32.86)
 FRAMES = {"barbara": (28.40, 32.30, 37.17), "goldhill": (30.54, 33.25, 36.59)}
 
@@ -23,7 +27,7 @@ def objects():
 
 
 def test_lossless_is_exact():
-    for picture in objects():
+    for picture in every_object():
         decoded = decode(encode(picture.pixels, picture.labels, lossless=True).data)
         assert np.array_equal(decoded.labels, picture.labels)
         assert np.array_equal(decoded.pixels[decoded.mask], picture.pixels[decoded.mask])
@@ -32,10 +36,39 @@ def test_lossless_is_exact():
 def test_objects_gain_a_decibel_over_jpeg_2000():
     rows = []
     for picture in (picture for picture in objects() if picture.bit_depth == 8):
-        luma, mask = np.array(PIL.Image.fromarray(picture.pixels).convert("L")), picture.labels != 0
-        files = [encode(luma, mask, bpp=bpp, texture_only=True).data for bpp in (0.5, 1)]
-        rows.append([psnr(luma, decode(data).pixels, mask) for data in files])
+        grey, mask = np.array(PIL.Image.fromarray(picture.pixels).convert("L")), picture.labels != 0
+        files = [encode(grey, mask, bpp=bpp, texture_only=True).data for bpp in (0.5, 1)]
+        rows.append([psnr(grey, decode(data).pixels, mask) for data in files])
     assert (np.mean(rows, axis=0) >= np.add(FILLED_JPEG_2000, 1)).all()
+
+
+@pytest.mark.parametrize("bpp", [0.5, 1])
+def test_the_bundled_objects_gain_a_decibel_over_openjpeg_in_no_more_bytes(bpp):
+    gains = []
+    for subject in (luma(bundled(name)) for name in BUNDLED_8_BIT):
+        (peer,) = jpeg2000_points(subject, [int(bpp * subject.area / 8)])
+        coded = encode(subject.pixels, subject.labels, size=peer["bytes"], texture_only=True)
+        assert len(coded.data) - coded.shape_bytes <= peer["bytes"]
+        gains.append(psnr(subject.pixels, decode(coded.data).pixels, subject.labels != 0) - peer["psnr"])
+    assert min(gains) > 0
+    assert np.mean(gains) >= 1
+
+
+def test_a_bundled_frame_is_level_with_openjpeg():
+    pixels = photograph("camera.png")
+
+    def openjpeg(**options):
+        file = io.BytesIO()
+        PIL.Image.fromarray(pixels).save(file, "JPEG2000", no_jp2=True, **options)
+        return file.getvalue()
+
+    for bpp in (0.25, 0.5, 1):
+        peer = openjpeg(irreversible=True, quality_layers=[8 / bpp])
+        target = psnr(pixels, np.array(PIL.Image.open(io.BytesIO(peer))))
+        files = [encode(pixels, size=len(peer), effort=effort).data for effort in (0, 1)]
+        fast, learned = (psnr(pixels, decode(data).pixels) for data in files)
+        assert target - 0.3 < fast < learned - 0.1
+    assert len(encode(pixels, lossless=True).data) < 1.02 * len(openjpeg())
 
 
 @pytest.mark.parametrize("name", FRAMES)

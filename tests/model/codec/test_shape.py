@@ -1,10 +1,14 @@
 """The lossless coder of masks and label maps."""
 
+import io
+
 import numpy as np
 import PIL.Image
+import PIL.TiffImagePlugin
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from tests.objects import BUNDLED, bundled
 from tests.support import shared
 
 from sadwt.codec.fileformat.shape import decode_shape, encode_shape
@@ -37,6 +41,14 @@ def test_noise_costs_little_more_than_its_entropy():
 
 def test_the_whole_frame_is_free():
     assert encode_shape(np.ones((5, 7), np.uint8)) == b""
+
+
+def test_each_bundled_mask_beats_group_4_fax():
+    for name in BUNDLED:
+        mask, file = bundled(name).labels, io.BytesIO()
+        PIL.Image.fromarray(mask != 0).save(file, "TIFF", compression="group4")
+        strips = PIL.Image.open(file).tag_v2[PIL.TiffImagePlugin.STRIPBYTECOUNTS]
+        assert len(encode_shape(mask)) < sum(strips), name
 
 
 def test_real_masks_beat_jbig():

@@ -1,4 +1,4 @@
-"""Every file of the reference data reads to the pixels that another decoder finds."""
+"""Files from other programs read to the pixels that another decoder finds."""
 
 import imagecodecs
 import numpy as np
@@ -6,7 +6,8 @@ import PIL.Image
 import PIL.ImageOps
 import png
 import pytest
-from tests.support import shared
+from tests.objects import photograph
+from tests.support import DATA, shared
 
 from sadwt.files import read_image, write_image
 
@@ -15,6 +16,37 @@ def files(folder, count):
     found = sorted(path for path in shared(f"formats/{folder}").iterdir() if path.suffix != ".txt")
     assert len(found) == count
     return found
+
+
+def files_if_present(folder, count):
+    return files(folder, count) if (DATA / "formats").exists() else []
+
+
+# For each folder of the reference data, files of the same kinds: (name, Pillow's mode, its options).
+WRITTEN = {
+    "pnm": [("a.pbm", "1", {}), ("a.pgm", "L", {}), ("deep.pgm", "I;16", {}), ("a.ppm", "RGB", {})],
+    "tiff": [
+        ("plain.tif", "RGB", {}),
+        ("fax.tif", "1", {"compression": "group4"}),
+        ("little.tif", "I;16", {}),
+        ("big.tif", "I;16B", {}),
+        ("packbits.tif", "L", {"compression": "packbits"}),
+        ("lzw.tif", "RGB", {"compression": "tiff_lzw"}),
+        ("palette.tif", "P", {"compression": "tiff_lzw"}),
+    ],
+}
+
+
+def written(path, mode, options):
+    """A photograph of an odd size, as Pillow writes it."""
+    pixels = photograph("chelsea.png", 7)
+    if mode.startswith("I;16"):
+        deep = pixels[:, :, 0].astype(np.uint16) * 256 + pixels[:, :, 1]
+        picture = PIL.Image.fromarray(deep.astype(">u2" if mode == "I;16B" else "<u2"))
+    else:
+        picture = PIL.Image.fromarray(pixels).convert(mode)
+    picture.save(path, **options)
+    return path
 
 
 def samples(image):
@@ -46,8 +78,9 @@ def test_pngsuite(tmp_path):
 
 
 @pytest.mark.parametrize(("folder", "count"), [("pnm", 6), ("tiff", 8)])
-def test_against_pillow(folder, count):
-    for path in files(folder, count):
+def test_against_pillow(folder, count, tmp_path):
+    own = [written(tmp_path / name, mode, options) for name, mode, options in WRITTEN[folder]]
+    for path in own + files_if_present(folder, count):
         with PIL.Image.open(path) as file:
             expected = np.array(file.convert("RGB") if file.mode == "P" else file)
         assert np.array_equal(
@@ -79,10 +112,15 @@ def test_bmp():
     assert np.array_equal(read_image(run_length).pixels, decode_rle8(run_length.read_bytes()))
 
 
-def test_jpeg_with_orientation():
+def test_jpeg_with_orientation(tmp_path):
     turns = {"1": lambda a: a, "3": lambda a: np.rot90(a, 2), "5": lambda a: a.swapaxes(0, 1)}
     turns["6"] = lambda a: np.rot90(a, -1)
-    for path in files("jpeg_exif", 4):
+    own = []
+    for orientation in turns:
+        exif = PIL.Image.Exif()
+        exif[0x0112] = int(orientation)
+        own.append(written(tmp_path / f"turned_{orientation}.jpg", "RGB", {"exif": exif}))
+    for path in own + files_if_present("jpeg_exif", 4):
         expected = turns[path.stem[-1]](imagecodecs.jpeg8_decode(path.read_bytes()))
         assert np.array_equal(read_image(path).pixels, expected), path.name
 

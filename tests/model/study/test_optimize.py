@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from tests.model.study.pictures import astronaut, camera, fixed_97
+from tests.objects import BUNDLED_8_BIT, bundled
 from tests.support import shared
 
 from sadwt import FixedPoint, InputError, wavedec2, waverec2
@@ -49,9 +50,19 @@ def test_the_beam_finds_constants_as_good_as_any_near_neighbour_of_the_true_ones
         assert best <= rated(values, settings, forms).mse * 1.000001
 
 
-def test_a_50_db_design_is_smaller_than_the_others_and_holds_on_unseen_objects():
+def bundled_objects():
+    """The two objects that the search sees, and all ten."""
+    return [bundled("motorcycle"), bundled("portrait")], [bundled(name) for name in BUNDLED_8_BIT]
+
+
+def reference_objects():
     subjects = [subject for subject in read_subjects([shared("objects")]) if subject.bit_depth == 8]
-    seen = [subject for subject in subjects if subject.name in ("davis_bike", "grabcut_teddy")]
+    return [subject for subject in subjects if subject.name in ("davis_bike", "grabcut_teddy")], subjects
+
+
+@pytest.mark.parametrize("objects", [bundled_objects, reference_objects])
+def test_a_50_db_design_is_smaller_than_the_others_and_holds_on_unseen_objects(objects):
+    seen, subjects = objects()
     search = optimize(seen, fixed_97(5), Budget(psnr=50))
     assert search.best.luts < search.best_uniform.luts < search.default.luts
     assert search.best.luts < 0.8 * search.default.luts
@@ -76,6 +87,14 @@ def test_an_exact_design_also_restores_a_much_larger_picture():
     fixed, unseen = optimize([camera(64)], fixed_97(5), Budget(exact=True)).best.fixed, astronaut(340)
     assert np.abs(errors(unseen, fixed, 5)).max() < 0.5
     assert not errors(unseen, fixed, 5, waverec2).any()
+
+
+def test_the_report_keeps_the_guard_apart_from_the_user_s_pictures():
+    findings = report_search(optimize([camera(32)], fixed_97(1), Budget(psnr=40)))
+    data = findings.data()
+    assert "on 1 picture and on the built-in guard" in findings.text()
+    assert [row["picture"] for row in data["pictures"]] == ["camera"]
+    assert data["designs"][-1]["psnr"] == min(data["pictures"][0]["psnr"], data["guard"][0]["psnr"])
 
 
 def test_an_impossible_budget_is_reported():

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from PIL import Image
-from tests.support import shared
+from tests.objects import photograph
 
 import sadwt
 from sadwt.study.papers import rerun
 from sadwt.study.papers.claims import gain_claim
 from sadwt.study.papers.directions import stand_ins
 from sadwt.study.papers.even_length import orphans
-from sadwt.study.papers.material import Material, read_material
+from sadwt.study.papers.material import CLASSICS, Material, read_material
 from sadwt.study.papers.shapes import predicted
 from sadwt.study.runner import Runner
 from sadwt.study.subjects import Subject
@@ -85,8 +85,12 @@ def test_the_error_of_a_predicted_edge():
     assert (row["predicted_1"], row["wrong_1"]) == (75, 100 * 32 / 64**2)
 
 
-def test_the_stand_ins_have_the_sizes_of_lin_and_su_s_objects():
-    made = list(stand_ins(read_material(shared("")).classics))
+def test_the_stand_ins_have_the_sizes_of_lin_and_su_s_objects(folder):
+    """The sizes do not depend on the textures, so one picture serves for all."""
+    (folder / "classic").mkdir()
+    for name in CLASSICS:
+        Image.fromarray(photograph("brick.png")).save(folder / "classic" / f"{name}.png")
+    made = list(stand_ins(read_material(folder).classics))
     assert [int(subject.labels.sum()) for subject, _ in made] == pytest.approx(
         [30353, 45012, 10000], rel=0.01
     )
