@@ -20,6 +20,7 @@ RULES = [
     (r"make\b", Runs.NEVER, "it builds an environment, and these tests run under it"),
     (r"python3 -m venv |\. \.venv/|pip install ", Runs.NEVER, "it makes or changes an environment"),
     (r"(\.venv/bin/)?python -m benchmarks\.", Runs.NEVER, "a benchmark takes up to hours, in the checkout"),
+    (r"python tools/compare_cores\.py ", Runs.NEVER, "it synthesises twenty cores, in the checkout"),
     (r"vivado ", Runs.NEVER, "it needs Vivado"),
     (r"iceprog |sadwt board ", Runs.NEVER, "it needs a board"),
     (r"sadwt synth .*--seeds ", Runs.NEVER, "it places and routes a large core several times"),

@@ -33,10 +33,12 @@ def write_pictures(folder, pixels, mask):
     for photo, shape in [
         ("photo.png", "mask.png"),
         ("sadwt-demo/photo.png", "sadwt-demo/mask.png"),
-        ("photos/photo.png", "photos/photo.mask.png"),
+        ("pictures/photo.png", "pictures/photo.mask.png"),
     ]:
         files.write_image(folder / photo, pixels)
         files.write_image(folder / shape, mask)
+    files.write_image(folder / "cutout.png", pixels, alpha=mask)
+    files.write_shape(folder / "regions.png", mask + (pixels > 127).astype("uint8"))
 
 
 @pytest.fixture
@@ -49,7 +51,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run(cli, capfd, folder):
+def run(cli, capfd, folder, verilator_on_the_path):
     """Runs one example and returns what it printed. Python examples share their variables."""
     variables = {}
 

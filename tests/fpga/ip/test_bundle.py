@@ -1,6 +1,5 @@
 """The integration files, each read by the tool that it is for."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -13,7 +12,6 @@ import yaml
 from sadwt import InputError, Settings
 from sadwt_fpga.ip import write_bundle
 from sadwt_hdl import CoreConfig
-from sadwt_sim.engines.toolchain import find_tools
 
 SMALL = {"max_width": 16, "max_height": 16}
 # YAML reads "no" as false unless it is quoted.
@@ -26,12 +24,7 @@ CORES = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def _verilator_on_the_path(tmp_path_factory, monkeypatch):
-    tools, folder = find_tools(), tmp_path_factory.mktemp("bin")
-    (folder / "verilator").symlink_to(tools.verilator)
-    monkeypatch.setenv("PATH", str(folder), prepend=os.pathsep)
-    monkeypatch.setenv("VERILATOR_ROOT", str(tools.root))
+pytestmark = pytest.mark.usefixtures("verilator_on_the_path")
 
 
 def run(command, folder):
