@@ -1,4 +1,13 @@
-"""Pictures, shapes and decompositions as files."""
+"""Pictures, shapes and decompositions as files.
+
+- `formats`: reads a picture by its contents, and writes one by its name. `png`, `pnm`, `tiff`, `npy` and
+  `pillow` do that for each format.
+- `image`: what every one of those readers returns.
+- `shapes`: a picture together with its mask or label map.
+- `archive`: a decomposition as a .npz file.
+- `limits`: the largest picture, and the messages for a file that cannot be read.
+- `atomic`: writes a file whole or not at all.
+"""
 
 from . import atomic
 from .archive import load, save

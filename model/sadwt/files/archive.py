@@ -21,10 +21,11 @@ from .limits import check_size, reading
 from .npy import check_numbers, read_array
 
 VERSION = 1
-_SIDE = "side_"
+_SIDE = "side_"  # the prefix of the keys that hold side information
 _MAX_SETTINGS_BYTES = 1 << 20
 # Side information describes the picture, so all of it together is bounded by the picture's size.
-_SIDE_BYTES_A_PIXEL, _SIDE_BYTES_EXTRA = 64, 1 << 20
+_SIDE_BYTES_A_PIXEL = 64
+_SIDE_BYTES_EXTRA = 1 << 20
 
 
 def save(path: PathLike, decomposition: Decomposition) -> None:
@@ -70,6 +71,7 @@ class _Reader:
         self.keys = [name.removesuffix(".npy") for name in file.namelist() if name.endswith(".npy")]
 
     def array(self, key: str, fits: Callable[[tuple[int, ...], np.dtype[Any]], bool], expected: str) -> Array:
+        """Read an array if its shape and type pass `fits`. `expected` says in words what would pass."""
         if key not in self.keys:
             raise InputError(f"the key {key!r} is missing: this is not a whole file from `sadwt transform`")
 
@@ -88,16 +90,13 @@ class _Reader:
             return array
 
     def decomposition(self) -> Decomposition:
-        version = int(self.array("version", lambda s, t: s == () and t.kind in "iu", "one integer"))
+        """Read the whole file."""
+        version = int(self.array("version", _is_integer, "one integer"))
         if version != VERSION:
             raise InputError(
                 f"its format is version {version}, and this sadwt reads version {VERSION}: upgrade"
             )
-        text = self.array(
-            "settings",
-            lambda s, t: s == () and t.kind == "U" and t.itemsize <= _MAX_SETTINGS_BYTES,
-            "JSON text",
-        )
+        text = self.array("settings", _is_text, "JSON text")
         settings = Settings.from_dict(json.loads(str(text)))
         labels = self.array("labels", _is_label_map, "a label map")
         labels = as_labels(labels.shape, None, labels)
@@ -105,12 +104,14 @@ class _Reader:
         empty = empty_decomposition(labels, settings)
         bands: list[Band] = []
         for band in empty:
-            bands.append(self.band(band, labels.shape, bands[0].values.shape[2:] if bands else None))
+            colour = bands[0].values.shape[2:] if bands else None
+            bands.append(self.band(band, labels.shape, colour))
         decomposition = replace(empty, bands=tuple(bands), side=side)
         check_coefficients(decomposition)
         return decomposition
 
     def side(self, pixels: int) -> dict[str, Array]:
+        """Read the side information of a picture with this many pixels."""
         side: dict[str, Array] = {}
 
         def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
@@ -122,21 +123,33 @@ class _Reader:
                 side[key.removeprefix(_SIDE)] = self.array(key, fits, "in proportion to the picture")
         return side
 
-    def band(self, empty: Band, size: tuple[int, ...], colour: tuple[int, ...] | None) -> Band:
-        """`colour` is the last axis of the bands read so far, or None for the first."""
+    def band(self, empty: Band, frame: tuple[int, ...], colour: tuple[int, ...] | None) -> Band:
+        """Read the values of the band `empty`, in a picture whose (height, width) is `frame`.
+
+        `colour` is what the earlier bands' shapes have after their height and width: () or (channels,). It
+        is None for the first band.
+        """
+        height, width = frame
+        size = empty.labels.shape
 
         def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
-            check_size(size[1], size[0], *shape[2:3])
-            return shape[:2] == empty.labels.shape and len(shape) <= 3 and colour in (None, shape[2:])
+            check_size(width, height, *shape[2:3])
+            return shape[:2] == size and len(shape) <= 3 and colour in (None, shape[2:])
 
-        values = self.array(empty.key, fits, f"of shape {empty.labels.shape + (colour or ())}")
-        mask = self.array(
-            f"{empty.key}_mask", lambda s, t: s == empty.labels.shape, f"of shape {empty.labels.shape}"
-        )
+        values = self.array(empty.key, fits, f"of shape {size + (colour or ())}")
+        mask = self.array(f"{empty.key}_mask", lambda shape, _: shape == size, f"of shape {size}")
         if not np.array_equal(mask != 0, empty.mask):
             raise InputError(f"{empty.key}_mask is not the mask that the shape and the settings give")
         values[~empty.mask] = 0
         return replace(empty, values=values)
+
+
+def _is_integer(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+    return shape == () and dtype.kind in "iu"
+
+
+def _is_text(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+    return shape == () and dtype.kind == "U" and dtype.itemsize <= _MAX_SETTINGS_BYTES
 
 
 def _is_label_map(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:

@@ -19,6 +19,7 @@ from . import npy, pillow, png, pnm, tiff
 from .image import Image
 from .limits import MAX_CHANNELS, reading
 
+# Each format's reader, by a regular expression for the first bytes of its files.
 _READERS: dict[bytes, Callable[[Path], Image]] = {
     rb"\x89PNG": png.read,
     rb"P[1-6][\s#]": pnm.read,
@@ -101,7 +102,9 @@ def write_image(
     """
     check_image_name(path)
     suffix = Path(path).suffix.lower()
-    kind, samples, notes = _FORMATS[suffix], as_image(pixels), []
+    kind = _FORMATS[suffix]
+    samples = as_image(pixels)
+    notes = []
     if samples.shape[2:] == (1,):
         samples = samples[:, :, 0]
     if suffix != ".npy":
@@ -115,40 +118,51 @@ def write_image(
     with replacing(path) as temporary:
         if suffix == ".npy":
             npy.write(temporary, samples)
-        elif kind.any_type:
+        elif suffix in (".tif", ".tiff"):
             tiff.write(temporary, samples, bit_depth, alpha is not None)
         elif suffix == ".bmp":
-            pillow.write(temporary, samples != 0 if (bit_depth, samples.ndim) == (1, 2) else samples, "BMP")
+            bilevel = bit_depth == 1 and samples.ndim == 2
+            pillow.write(temporary, samples != 0 if bilevel else samples, "BMP")
         elif suffix in (".jpg", ".jpeg"):
             pillow.write(temporary, samples, "JPEG", quality=95, subsampling=0)
             notes.append(f"{path}: JPEG is lossy; PNG keeps the exact pixels")
+        elif suffix == ".png":
+            png.write(temporary, samples, bit_depth or MAX_BIT_DEPTH)
         else:
-            (png if suffix == ".png" else pnm).write(temporary, samples, bit_depth or MAX_BIT_DEPTH)
+            pnm.write(temporary, samples, bit_depth or MAX_BIT_DEPTH)
     return tuple(notes)
 
 
 def _as_pixels(
     samples: Array, bit_depth: int | None, signed: bool | None, kind: _Format
 ) -> tuple[Array, int | None]:
-    """The samples in the array type of their pixel format; unchanged, with no depth, if they have none."""
+    """The samples in the array type of their pixel format, and its depth.
+
+    Samples that fit no pixel format are returned as they are, with None for the depth.
+    """
     floating = samples.dtype.kind == "f"
-    if bit_depth is None and not floating and samples.itemsize <= 2:
+    narrow = not floating and samples.itemsize <= 2  # so the array's type is itself a pixel format
+    if narrow and bit_depth is None:
         bit_depth = 1 if samples.dtype.kind == "b" else 8 * samples.itemsize
-    if floating and (
-        not np.isfinite(samples).all() or (bit_depth is None and (kind.any_type or (samples % 1).any()))
-    ):
+    if floating and not np.isfinite(samples).all():
         return samples, None
-    low, high = samples.min().item(), samples.max().item()
+    if floating and bit_depth is None and (kind.any_type or (samples % 1).any()):
+        return samples, None
+    clamping = floating and bit_depth is not None
+    low = samples.min().item()
+    high = samples.max().item()
     if signed is None:
-        signed = (low < 0 and not (floating and bit_depth)) or (
-            samples.dtype.kind == "i" and samples.itemsize <= 2
-        )
-    for depth in (
-        (8, MAX_BIT_DEPTH) if bit_depth is None else (whole_number("bit_depth", bit_depth, 1, MAX_BIT_DEPTH),)
-    ):
+        signed = (low < 0 and not clamping) or (narrow and samples.dtype.kind == "i")
+    # A format with only unsigned samples can still hold signed pixels, if none is negative.
+    letter = "i" if signed and (low < 0 or kind.any_type) else "u"
+
+    depths = (
+        [8, MAX_BIT_DEPTH] if bit_depth is None else [whole_number("bit_depth", bit_depth, 1, MAX_BIT_DEPTH)]
+    )
+    for depth in depths:
         word = Word.of_bits(depth, signed)
-        dtype = np.dtype(f"{'i' if signed and (low < 0 or kind.any_type) else 'u'}{1 if depth <= 8 else 2}")
-        if floating and bit_depth is not None:
+        dtype = np.dtype(f"{letter}{1 if depth <= 8 else 2}")
+        if clamping:
             return np.clip(np.floor(samples + 0.5), word.low, word.high).astype(dtype), depth
         if word.low <= low and high <= word.high:
             return samples.astype(dtype, copy=False), depth
@@ -158,15 +172,17 @@ def _as_pixels(
 
 
 def _check_fit(path: PathLike, kind: _Format, samples: Array, bit_depth: int | None) -> None:
+    """Refuse samples that a format cannot hold, and name one that can."""
+
+    def refusal(problem: str, instead: str) -> InputError:
+        return InputError(f"cannot write {path}: this format cannot hold {problem}; use {instead}")
+
     channels = samples.shape[2] if samples.ndim == 3 else 1
     if channels not in kind.channels:
-        problem, cure = f"{channels} channels", ".png" if channels == 3 else ".npy"
-    elif kind.any_type:
+        raise refusal(f"{channels} channels", ".png" if channels == 3 else ".npy")
+    if kind.any_type:
         return
-    elif bit_depth is None or samples.dtype.kind == "i":
-        problem, cure = "negative, fractional or wider than 16-bit samples", ".tif or .npy"
-    elif bit_depth > kind.bits:
-        problem, cure = f"{bit_depth}-bit samples", ".png or .tif"
-    else:
-        return
-    raise InputError(f"cannot write {path}: this format cannot hold {problem}; use {cure}")
+    if bit_depth is None or samples.dtype.kind == "i":
+        raise refusal("negative, fractional or wider than 16-bit samples", ".tif or .npy")
+    if bit_depth > kind.bits:
+        raise refusal(f"{bit_depth}-bit samples", ".png or .tif")

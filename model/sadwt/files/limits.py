@@ -1,4 +1,4 @@
-"""The largest picture that is read, and the guard that every reader runs behind."""
+"""The largest picture that is read, and the messages for a file that cannot be read."""
 
 import logging
 import warnings
@@ -32,7 +32,7 @@ def check_size(width: int, height: int, channels: int = 1) -> None:
 
 @contextmanager
 def reading(path: PathLike) -> Iterator[Path]:
-    """Turn whatever a decoder raises on `path` into one line that names the file, and mute its chatter."""
+    """Turn whatever a decoder raises into an `InputError` that names `path`. Hide its warnings and logs."""
     loggers = [logging.getLogger(name) for name in ("imagecodecs", "tifffile", "PIL")]
     levels = [logger.level for logger in loggers]
     try:

@@ -12,21 +12,22 @@ from ..support.errors import InputError
 from .image import Image, from_samples
 from .limits import check_size
 
-Check = Callable[[tuple[int, ...], np.dtype[Any]], None]
-_CHUNK = 1 << 24
+Check = Callable[[tuple[int, ...], np.dtype[Any]], None]  # raises if it does not accept a shape and a type
+_CHUNK = 1 << 24  # the bytes that are read at a time
 
 
 def read_array(file: IO[bytes], check: Check) -> Array:
     """The array in `file`, if `check` passes its shape and type. Memory grows only as data arrives."""
-    layout = np.lib.format
-    read_header = (
-        layout.read_array_header_1_0 if layout.read_magic(file)[0] == 1 else layout.read_array_header_2_0
-    )
-    shape, fortran, dtype = read_header(file)
+    major_version, _ = np.lib.format.read_magic(file)
+    if major_version == 1:
+        shape, fortran, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, fortran, dtype = np.lib.format.read_array_header_2_0(file)
     if dtype.hasobject:
         raise InputError("it holds pickled objects, which are never loaded")
     check(shape, dtype)
-    data, size = bytearray(), math.prod(shape) * dtype.itemsize
+    size = math.prod(shape) * dtype.itemsize
+    data = bytearray()
     while len(data) < size:
         chunk = file.read(min(_CHUNK, size - len(data)))
         if not chunk:
@@ -37,6 +38,7 @@ def read_array(file: IO[bytes], check: Check) -> Array:
 
 
 def check_numbers(dtype: np.dtype[Any]) -> None:
+    """Refuse any type but booleans, integers and floats of up to 64 bits."""
     if dtype.kind not in "buif" or dtype.itemsize > 8:
         raise InputError(f"it must hold real numbers, not {dtype}")
 

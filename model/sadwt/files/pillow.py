@@ -31,8 +31,10 @@ def open_header(path: Path, plugin: str) -> Any:
 
 def read(path: Path, plugin: str) -> Image:
     with open_header(path, plugin) as file:
-        mode, orientation = file.mode, file.getexif().get(_ORIENTATION_TAG)
+        mode = file.mode
+        orientation = file.getexif().get(_ORIENTATION_TAG)
         has_alpha = file.has_transparency_data
+        # Any other mode needs converting, and so does transparency that is not an alpha channel.
         if mode in ("1", "L", "RGB", "RGBA") and has_alpha == (mode == "RGBA"):
             samples = np.array(file)
         else:

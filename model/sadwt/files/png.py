@@ -11,19 +11,22 @@ from . import pillow
 from .image import Image, from_samples
 from .limits import check_size
 
-_GREY, _PALETTE = 0, 3
+_HEADER_AT = 16  # the fields of the IHDR chunk, which is always the first
+# Two of its colour types.
+_GREY = 0
+_PALETTE = 3
 
 
 def read(path: Path) -> Image:
     import imagecodecs
 
     data = path.read_bytes()
-    width, height, depth, colour_type = struct.unpack_from(">IIBB", data, 16)
+    width, height, depth, colour_type = struct.unpack_from(">IIBB", data, _HEADER_AT)
     check_size(width, height)
     samples = imagecodecs.png_decode(data)
     has_alpha = samples.shape[2:] in ((2,), (4,))
     if colour_type == _GREY and depth < 8:
-        return from_samples(samples >> 8 - depth, depth, has_alpha)  # libpng scaled them to 8 bits
+        return from_samples(samples >> (8 - depth), depth, has_alpha)  # libpng scaled them to 8 bits
     image = from_samples(samples, has_alpha=has_alpha)
     if colour_type == _PALETTE:
         with pillow.open_header(path, "Png") as file:
@@ -33,10 +36,11 @@ def read(path: Path) -> Image:
 
 def write(path: Path, samples: Array, bit_depth: int) -> None:
     if samples.ndim == 2 and bit_depth in (1, 2, 4):
-        import png
+        import png  # imagecodecs writes only 8 and 16 bits
 
+        height, width = samples.shape
         with path.open("wb") as file:
-            png.Writer(*samples.shape[::-1], greyscale=True, bitdepth=bit_depth).write(file, samples)
+            png.Writer(width, height, greyscale=True, bitdepth=bit_depth).write(file, samples)
     else:
         import imagecodecs
 

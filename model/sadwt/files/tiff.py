@@ -12,9 +12,15 @@ from ..support.errors import InputError
 from .image import Image, from_samples, noted, upright
 from .limits import MAX_SAMPLES, check_size
 
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
-_ALPHAS = (1, 2)  # ExtraSamples: premultiplied, and not
-_JPEG = (6, 7)
+# Values of the tag PhotometricInterpretation.
+_WHITE_IS_ZERO = 0
+_BLACK_IS_ZERO = 1
+_RGB = 2
+_PALETTE = 3
+_CMYK = 5
+_YCBCR = 6
+_ALPHAS = (1, 2)  # values of ExtraSamples: premultiplied, and not
+_JPEG = (6, 7)  # values of Compression: the old style, and the new
 
 
 def read(path: Path) -> Image:
@@ -32,6 +38,7 @@ def read(path: Path) -> Image:
 
 
 def _check(page: Any, file_size: int) -> None:
+    """Refuse a page that is too large, of an unsupported kind or cut short, before it is decoded."""
     check_size(page.imagewidth, page.imagelength, page.samplesperpixel)
     if page.imagedepth != 1 or page.dtype is None or page.dtype.kind not in "buif":
         raise InputError("volumes and complex samples are not supported")
@@ -43,7 +50,9 @@ def _check(page: Any, file_size: int) -> None:
 
 
 def _interpret(page: Any, samples: Array) -> Image:
-    kind, depth = page.photometric, int(np.max(page.bitspersample))
+    """A page's samples as grey or RGB, where greater is brighter."""
+    kind = page.photometric
+    depth = int(np.max(page.bitspersample))
     has_alpha = bool(page.extrasamples) and page.extrasamples[-1] in _ALPHAS
     image = from_samples(samples, depth, has_alpha)
     top = (1 << depth) - 1
@@ -63,17 +72,20 @@ def _interpret(page: Any, samples: Array) -> Image:
 
 
 def _look_up(image: Image, colours: Array, depth: int) -> Image:
-    """TIFF's palette always has 16 bits. Writers widen 8-bit colours by 256, by 257 or not at all."""
-    high, low = colours >> 8, colours & 255
+    """An image of palette indices with its `colours` looked up.
+
+    TIFF's palette always has 16 bits. Writers multiply 8-bit colours by 256, by 257 or by 1.
+    """
+    high, low = np.divmod(colours, 256)
     if depth <= 8:
         colours = (high if high.any() else low).astype(np.uint8)
     alpha = image.alpha
     if alpha is not None:
-        alpha = (alpha.astype(np.uint32) * np.iinfo(colours.dtype).max // (2**depth - 1)).astype(
-            colours.dtype
-        )
+        rescaled = alpha.astype(np.uint32) * np.iinfo(colours.dtype).max // (2**depth - 1)
+        alpha = rescaled.astype(colours.dtype)  # from the depth of the indices to that of the colours
     image = replace(from_samples(colours[image.pixels]), alpha=alpha, indices=image.pixels)
-    if depth <= 8 and high.any() and ((low != 0) & (low != high)).any():
+    has_sixteen_bits = high.any() and ((low != 0) & (low != high)).any()
+    if depth <= 8 and has_sixteen_bits:
         return noted(image, "the palette's 16-bit colours were read as 8-bit RGB, as viewers show them")
     return image
 
@@ -82,11 +94,16 @@ def write(path: Path, samples: Array, bit_depth: int | None, has_alpha: bool) ->
     import tifffile
 
     channels = samples.shape[2] if samples.ndim == 3 else 1
-    rgb = channels - has_alpha == 3
-    extra = ["unspecified"] * (channels - has_alpha - (3 if rgb else 1)) + ["unassalpha"] * has_alpha
+    colours = channels - has_alpha
+    rgb = colours == 3
+    # Any other number of channels is written as grey with extra samples.
+    extra = [] if rgb else ["unspecified"] * (colours - 1)
+    if has_alpha:
+        extra.append("unassalpha")
+    bilevel = bit_depth == 1 and channels == 1 and samples.dtype.kind == "u"
     tifffile.imwrite(
         path,
-        samples != 0 if bit_depth == 1 and channels == 1 and samples.dtype.kind == "u" else samples,
+        samples != 0 if bilevel else samples,
         photometric="rgb" if rgb else "minisblack",
         planarconfig="contig" if channels > 1 else None,
         extrasamples=extra or None,
