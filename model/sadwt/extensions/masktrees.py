@@ -11,6 +11,8 @@ from ..spec.settings import MAX_LEVELS
 from ..support.errors import InputError, whole_number
 from ..transform.inputs import as_labels
 
+__all__ = ["MaskTrees"]
+
 Bits = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
@@ -18,16 +20,27 @@ Indices = NDArray[np.intp]
 class MaskTrees:
     """The lazy wavelet transform of a mask, arranged as the trees of SPIHT.
 
+    The lazy transform has no filters. It only sorts the pixels into bands, so each node is one pixel.
+
     The frame is padded to a multiple of `2**(levels + 1)`. Every array has that padded size and the
     layout of `Decomposition.mallat`, and a node is a `(y, x)` in it. The LL nodes come in 2x2 groups: the
     top left one has no children, and the other three are the roots of an HL, an LH and an HH tree.
 
+    Parameters
+    ----------
+    mask
+        (height, width), and not 0 inside the object.
+    levels
+        The number of levels.
+
     Attributes
     ----------
+    shape
+        The mask's (height, width), without the padding.
     nodes
         The lazy transform: whether each node's pixel is inside the object.
     exists
-        False for the nodes of the padding, which are outside and which no test counts.
+        False for the nodes of the padding, which are outside. `all_inside` ignores them.
     position
         The flat index of each node's pixel in the padded frame.
 
@@ -63,34 +76,45 @@ class MaskTrees:
 
     def children(self, y: int, x: int) -> list[tuple[int, int]]:
         """A node's four children in raster order, or none."""
-        (height, width), (half_height, half_width) = self._size(self.levels), self._size(1)
-        if y >= half_height or x >= half_width:
+        height, width = self._size(self.levels)
+        finest_height, finest_width = self._size(1)
+        if y >= finest_height or x >= finest_width:  # a node of the finest level
             return []
-        if y >= height or x >= width:
-            top, left = 2 * y, 2 * x
-        elif y % 2 or x % 2:
-            top, left = y + y % 2 * (height - 1), x + x % 2 * (width - 1)
-        else:
+        if y >= height or x >= width:  # a node of any other detail band
+            top = 2 * y
+            left = 2 * x
+        elif y % 2 or x % 2:  # a root: its children lie where its group does, in the band to its side
+            top = y - y % 2 + (y % 2) * height
+            left = x - x % 2 + (x % 2) * width
+        else:  # the top left node of a group in LL
             return []
         return [(top + down, left + right) for down in (0, 1) for right in (0, 1)]
 
     @cached_property
     def parents(self) -> Indices:
         """The flat index of each node's parent, and -1 in LL."""
-        (height, width), (rows, stride) = self._size(self.levels), self.nodes.shape
-        y, x = np.arange(rows)[:, None], np.arange(stride)[None, :]
-        parents = y // 2 * stride + x // 2
-        y, x = y[: 2 * height], x[:, : 2 * width]
-        in_group = (y % height // 2 * 2 + y // height) * stride + x % width // 2 * 2 + x // width
-        parents[: 2 * height, : 2 * width] = in_group
+        height, width = self._size(self.levels)
+        rows, stride = self.nodes.shape
+        y, x = np.ogrid[:rows, :stride]
+        parents = (y // 2) * stride + x // 2
+        # In the last level, a 2x2 group's parent is in the group at the same place in LL. The band says which
+        # of that group's nodes it is.
+        y, x = np.ogrid[: 2 * height, : 2 * width]
+        band_y, y_in_band = np.divmod(y, height)
+        band_x, x_in_band = np.divmod(x, width)
+        root_y = y_in_band - y_in_band % 2 + band_y
+        root_x = x_in_band - x_in_band % 2 + band_x
+        parents[: 2 * height, : 2 * width] = root_y * stride + root_x
         parents[:height, :width] = -1
         return parents
 
     def _any_descendant(self, marked: Bits) -> Bits:
+        """Whether each node has a descendant that is `marked`."""
         found = np.zeros(marked.shape, bool)
         for level in range(1, self.levels + 1):
             for band in self._details(level):
-                found.flat[self.parents[band][marked[band] | found[band]]] = True
+                in_subtree = marked[band] | found[band]
+                found.flat[self.parents[band][in_subtree]] = True
         return found
 
     @cached_property
@@ -110,11 +134,15 @@ class MaskTrees:
         other LL node that is not known is outside.
         """
         known = known & self.exists
-        values, low = nodes & known, tuple(slice(size) for size in self._size(self.levels))
-        values[low] |= ~self.exists[low] & values[low][::2, ::2].repeat(2, axis=0).repeat(2, axis=1)
+        values = nodes & known
+        height, width = self._size(self.levels)
+        low = values[:height, :width]
+        top_left_of_group = low[::2, ::2].repeat(2, axis=0).repeat(2, axis=1)
+        low |= ~self.exists[:height, :width] & top_left_of_group
         for level in range(self.levels, 0, -1):
             for band in self._details(level):
-                values[band] |= ~known[band] & values.ravel()[self.parents[band]]
+                of_parent = values.ravel()[self.parents[band]]
+                values[band] |= ~known[band] & of_parent
         mask = np.empty(values.shape, bool)
         mask.ravel()[self.position] = values
         return mask[: self.shape[0], : self.shape[1]]

@@ -2,13 +2,16 @@
 
 A segment is known by its `start`, which is 0 for an even first position and 1 for an odd one, and its
 `length`. Its matrix has a row for each coefficient, in the order of their positions.
+
+After an odd start, even-length filters give a low-pass coefficient before the segment. With `in_place` it is
+turned into a high-pass coefficient, so that every coefficient lies on a sample of the segment.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...spec.filters import OFFSETS, filters
-from ...spec.wavelets import ODD
+from ...spec.wavelets import EVEN, ODD
 from ...support.arrays import Floats
 
 
@@ -20,7 +23,8 @@ def positions(wavelet: str, in_place: bool, start: int, length: int) -> NDArray[
     """
     places = start + np.arange(length)
     if start == ODD and filters(wavelet).even_length and not in_place:
-        places[: 2 if length == 2 else 1] -= 1
+        moved = 2 if length == 2 else 1
+        places[:moved] -= 1
     return places
 
 
@@ -29,8 +33,9 @@ def _folded(wavelet: str, start: int, length: int, places: NDArray[np.intp]) -> 
     bank = filters(wavelet)
     # Half-sample symmetry repeats the samples at the ends; whole-sample symmetry does not.
     period = 2 * length if bank.even_length else 2 * length - 2
-    sample = (places[:, None] + OFFSETS - start) % period
-    sample = np.where(sample < length, sample, period - bank.even_length - sample)
+    in_period = (places[:, None] + OFFSETS - start) % period
+    mirrored = period - 1 - in_period if bank.even_length else period - in_period
+    sample = np.where(in_period < length, in_period, mirrored)  # [coefficient, tap]: the sample that it reads
     matrix = np.zeros((length, length))
     np.add.at(matrix, (np.arange(length)[:, None], sample), bank.analysis[places % 2])
     return matrix
@@ -47,6 +52,7 @@ def reflected(wavelet: str, in_place: bool, start: int, length: int) -> Floats:
         return low_then_high[::-1] if in_place else low_then_high
     matrix = _folded(wavelet, start, length, places)
     if in_place:
-        # Mertins's d0 = c1 - c0, which holds between coefficients of unit synthesis energy.
-        matrix[0] = (matrix[1] - matrix[0]) * bank.norms[0] / bank.norms[1]
+        # The first low-pass coefficient c0 becomes Mertins's high-pass d0 = c1 - c0. His coefficients have
+        # unit synthesis energy, so the difference is rescaled from the low band to the high.
+        matrix[0] = (matrix[1] - matrix[0]) * bank.norms[EVEN] / bank.norms[ODD]
     return matrix
