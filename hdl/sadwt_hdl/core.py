@@ -50,7 +50,7 @@ class Core(wiring.Component):
     m_axis_* : out, AXI4-Stream
         The output: the coefficients of each level, packed coefficients, or video.
     error : out, 1 bit
-        The input was malformed. It falls when a sound frame starts.
+        Rises at a malformed frame, and falls when a sound one starts.
 
     Attributes
     ----------
