@@ -156,8 +156,9 @@ class _Search:
             nearby[:-distance] += magnitudes[distance:] / distance**2
 
         new = (nearby > _NEGLIGIBLE * magnitudes.max()) & (magnitudes == 0)
-        if axis in self.passes[:number, 0]:
-            new[::2] = False  # a coarser level's pass along this axis has read the even samples
+        _, node_spacing = self.passes[0]
+        if spacing < node_spacing:
+            new[::2] = False  # a finer level's even samples are the low band, which the passes before decide
         along, line = np.nonzero(new)
         y, x = (along, line) if axis == 0 else (line, along)
         flips = np.stack([np.full_like(y, number), y * spacing, x * spacing], axis=1)
