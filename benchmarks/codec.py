@@ -1,88 +1,81 @@
-"""The codec's quality, speed and memory beside OpenJPEG: `python -m benchmarks.codec [PART ...]`.
+"""The codec's quality, speed and memory beside its peers: `python -m benchmarks.codec [PART ...]`.
 
-The parts are objects, frames, speed and scale; the default is all of them. `--efforts 0,1` limits the
-efforts. Times are CPU seconds on one core, each the best of several runs that take turns with the peer.
+The parts are objects, bundled, frames, speed and scale; the default is all of them. All but `bundled` need
+the reference data. `--efforts 0,1` limits the efforts. Times are CPU seconds on one core, each the best of
+several runs that take turns with the peer.
 """
 
 import argparse
-import io
 import tracemalloc
 from functools import partial
 
 import numpy as np
+import PIL.features
 import PIL.Image
 from benchmarks._parts import chosen_parts
+from benchmarks._peers import avif_psnrs, from_openjpeg, jbig_bytes, openjpeg
 from benchmarks.model import seconds
+from tests import objects as samples
 from tests.model.codec.samples import psnr
 from tests.support import DATA
 
 from sadwt.codec import CODERS, decode, encode
-from sadwt.files import read_object
+from sadwt.study.rd.peer import jpeg2000_points
+from sadwt.study.rd.points import codec_point, luma
 
 RUNS = 9
-# Recorded apart from this script: JPEG 2000 and AVIF in dB at 0.5 and 1.0 bpp, each on the object's
-# bounding box with a smoothly filled background and no mask; and the bytes of `pbmtojbg -q` on the mask.
-PEERS = {
-    "bsds_bird_branch": (24.49, 28.22, 24.93, 29.11, 797),
-    "cutout_lemur": (34.61, 38.88, 34.78, 39.29, 525),
-    "davis_bear": (28.74, 32.57, 29.13, 33.25, 586),
-    "davis_bike": (24.15, 28.14, 23.75, 28.72, 665),
-    "grabcut_flower": (35.44, 39.42, 35.81, 39.94, 372),
-    "grabcut_llama": (25.68, 29.34, 25.92, 29.82, 303),
-    "grabcut_teddy": (23.20, 25.37, 23.36, 25.88, 406),
-    "hd_aeroplane": (38.73, 43.36, 40.28, 44.84, 500),
-    "landsat_nodata": (24.93, 29.72, 26.61, 32.43, 530),
-    "voc_2011_000006": (29.37, 33.58, 30.01, 34.42, 432),
-}
-
-
-def luma(pixels):
-    return np.array(PIL.Image.fromarray(pixels).convert("L"))
-
-
-def load(name):
-    picture = read_object(DATA / "objects" / f"{name}.png", DATA / "objects" / f"{name}.mask.png")
-    return picture.pixels, picture.labels != 0
-
-
-def openjpeg(pixels, bpp=None):
-    """A bare codestream: 9/7 at `bpp`, or lossless."""
-    file, colour = io.BytesIO(), pixels.ndim == 3
-    lossy = {"irreversible": True, "quality_layers": [(24 if colour else 8) / bpp]} if bpp else {}
-    PIL.Image.fromarray(pixels).save(file, "JPEG2000", no_jp2=True, mct=int(colour), **lossy)
-    return file.getvalue()
-
-
-def from_openjpeg(data):
-    return np.array(PIL.Image.open(io.BytesIO(data)))
+OBJECT_RATES = (0.5, 1.0)
 
 
 def show(name, *figures):
     print(
-        f"{name:28}" + "".join(f"{x:9}" if isinstance(x, int) else f"{x:9.2f}" for x in figures), flush=True
+        f"{name:30}" + "".join(f"{x:9}" if isinstance(x, int) else f"{x:9.2f}" for x in figures), flush=True
     )
 
 
+def budgets(subject):
+    """The bytes that each of the rates allows an object."""
+    return [int(rate * subject.area / 8) for rate in OBJECT_RATES]
+
+
+def show_rates(name, figures):
+    """A line for each rate: the mean, and then each object's. `figures` is indexed [object][rate]."""
+    for rate, row in zip(OBJECT_RATES, np.transpose(figures), strict=True):
+        show(f"{rate} bpp, {name}", row.mean(), *row)
+
+
+def compare_objects(subjects, efforts):
+    subjects = [luma(subject) for subject in subjects]
+    print(f"The peers: OpenJPEG {PIL.features.version('jpg_2000')}, libavif {PIL.features.version('avif')}")
+    print("Luma PSNR, texture only: the mean, then", ", ".join(subject.name for subject in subjects))
+    points = [jpeg2000_points(subject, budgets(subject)) for subject in subjects]
+    show_rates("JPEG 2000", [[point["psnr"] for point in own] for own in points])
+    spent = [[point["bytes"] for point in own] for own in points]
+    show_rates("its % of the budget", 100 * np.divide(spent, [budgets(subject) for subject in subjects]))
+    show_rates("AVIF", [avif_psnrs(subject, budgets(subject)) for subject in subjects])
+
+    modes = {coder: {"coder": coder} for coder in CODERS[1:]}
+    modes |= {f"effort {effort}": {"effort": effort} for effort in efforts}
+    for name, mode in modes.items():
+        tasks = [mode | {"bpp": rate, "texture_only": True} for rate in OBJECT_RATES]
+        points = [[codec_point(subject, task) for task in tasks] for subject in subjects]
+        show_rates(name, [[point["psnr"] for point in own] for own in points])
+
+    ours = [own[0]["shape_bytes"] for own in points]
+    show("mask bytes, ours", sum(ours), *ours)
+    jbig = [jbig_bytes(subject.labels != 0) for subject in subjects]
+    if None in jbig:
+        print("JBIG is skipped: pbmtojbg, of JBIG-KIT, is not installed")
+    else:
+        show("mask bytes, JBIG", sum(jbig), *jbig)
+
+
 def objects(efforts):
-    pictures = [(luma(pixels), mask) for pixels, mask in map(load, PEERS)]
-    print("Luma PSNR, texture only: the mean, then", ", ".join(PEERS))
-    modes = [{"coder": coder} for coder in CODERS[1:]] + [{"effort": effort} for effort in efforts]
-    recorded = np.array(list(PEERS.values()))
-    for index, bpp in enumerate((0.5, 1.0)):
-        for name, column in (("JPEG 2000", index), ("AVIF", 2 + index)):
-            show(f"{bpp} bpp, {name}", recorded[:, column].mean(), *recorded[:, column])
-        for mode in modes:
-            files = [encode(*picture, bpp=bpp, texture_only=True, **mode) for picture in pictures]
-            row = [
-                psnr(p, decode(file.data).pixels, mask)
-                for (p, mask), file in zip(pictures, files, strict=True)
-            ]
-            show(f"{bpp} bpp, " + " ".join(map(str, *mode.items())), np.mean(row), *row)
-    for name, sizes in (
-        ("ours", [f.shape_bytes for f in files]),
-        ("JBIG", [row[4] for row in PEERS.values()]),
-    ):
-        show(f"mask bytes, {name}", sum(sizes), *sizes)
+    compare_objects(map(samples.reference, samples.REFERENCE_8_BIT), efforts)
+
+
+def bundled(efforts):
+    compare_objects(map(samples.bundled, samples.BUNDLED_8_BIT), efforts)
 
 
 def frames(efforts):
@@ -108,19 +101,34 @@ def contest(pixels, **arguments):
 
 
 def speed(efforts):
-    colour, mask = load("hd_aeroplane")
+    aeroplane = samples.reference("hd_aeroplane")
+    grey = luma(aeroplane).pixels
+    contests = {
+        "grey": contest(grey),
+        "colour": contest(aeroplane.pixels),
+        "grey object": contest(grey, mask=aeroplane.labels),
+    }
+    if 1 in efforts:
+        contests["grey, effort 1"] = contest(grey, effort=1)
+    # Every job runs once in each round, so that all meet the same load.
+    rounds = [[[seconds(job) for job in jobs] for jobs in contests.values()] for _ in range(RUNS)]
+    best = dict(zip(contests, 1000 * np.min(rounds, axis=0), strict=True))
     print("1920x1080 at 1 bpp, ms: encode, OpenJPEG's, ratio; decode, OpenJPEG's, ratio")
-    cases = [
-        ("grey", luma(colour), {}),
-        ("colour", colour, {}),
-        ("grey object", luma(colour), {"mask": mask}),
-    ]
-    cases += [("grey, effort 1", luma(colour), {"effort": 1})] * (1 in efforts)
-    for name, pixels, arguments in cases:
-        jobs = contest(pixels, **arguments)
-        runs = 2 if "effort" in arguments else RUNS
-        times = 1000 * np.min([[seconds(job) for job in jobs] for _ in range(runs)], axis=0)
-        show(name, *(x for own, other in times.reshape(2, 2) for x in (own, other, own / other)))
+    for name, (encoding, peer_encoding, decoding, peer_decoding) in best.items():
+        show(
+            name,
+            encoding,
+            peer_encoding,
+            encoding / peer_encoding,
+            decoding,
+            peer_decoding,
+            decoding / peer_decoding,
+        )
+    if 1 in efforts:
+        encoding, _, decoding, _ = best["grey, effort 1"] / best["grey"]
+        print(
+            f"Effort 1 takes {encoding:.0f} times as long as effort 0 to encode, and {decoding:.0f} to decode"
+        )
 
 
 def peak_megabytes(job):
@@ -133,7 +141,7 @@ def peak_megabytes(job):
 
 def scale(_):
     """Ten small frames are timed against one large one, so that both meet as much of the machine's noise."""
-    frame = luma(load("hd_aeroplane")[0])
+    frame = luma(samples.reference("hd_aeroplane")).pixels
     tenfold = np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")
     pairs = list(zip(contest(frame), contest(tenfold), strict=True))
     print("Grey at 1 bpp, 3840x5400 over 1920x1080: the least, median and most time")
@@ -150,7 +158,7 @@ def scale(_):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--efforts", default="0,1,2,3")
-    parts, args = chosen_parts(parser, objects, frames, speed, scale)
+    parts, args = chosen_parts(parser, objects, bundled, frames, speed, scale, without_data=[bundled])
     for part in parts:
         part([int(effort) for effort in args.efforts.split(",")])
 

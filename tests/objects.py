@@ -4,6 +4,9 @@ The *bundled* objects are pictures that scikit-image and Matplotlib ship, with m
 They are read from the packages' own folders, so nothing is downloaded. The *reference* objects are public
 pictures with published masks. They may not be copied, and lie beside the checkout if at all.
 
+The codec's network was trained on the same packages' pictures. To the codec, only the reference objects
+are unseen.
+
 A test of something that holds for any object takes both sets, and so never skips.
 """
 

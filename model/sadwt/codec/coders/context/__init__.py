@@ -21,5 +21,5 @@ The probabilities come from the *fast model*, which is a few adaptive tables, or
 - `inference`: running the network, compiled.
 
 Every constant here that affects a probability or the order of coding is part of the file format. They were
-fitted on photographs and textures that are neither the test objects nor Barbara and Goldhill.
+fitted on photographs and textures that are neither the reference objects nor Barbara and Goldhill.
 """
