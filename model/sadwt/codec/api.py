@@ -22,7 +22,7 @@ from .coders import ezw, joint
 from .coders.partitioning import UNLIMITED
 from .encoder import Budget, Encoded
 from .entropy import rangecoder
-from .fileformat.header import CODERS, Header
+from .fileformat.header import CODERS, WAVELETS, Header
 from .fileformat.shape import encode_shape
 from .job import Job
 from .picture import channels
@@ -47,6 +47,7 @@ def _budget(pixels: int, bpp: float | None, size: int | None, lossless: bool, te
 def _job(pixels: Array, labels: Array, settings: Settings, coder: str, effort: int, alpha: bool) -> Job:
     """Check that the codec can take this picture in this way, and code its shape."""
     one_of("coder", coder, CODERS)
+    one_of("the wavelet of a coded file", settings.wavelet, WAVELETS)
     whole_number("effort", effort, 0, search.MAX_EFFORT)
     pixels = np.atleast_3d(pixels)
     height, width, count = pixels.shape

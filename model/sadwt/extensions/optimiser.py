@@ -17,8 +17,8 @@ from scipy.optimize import minimize
 
 from ..families.filtered.boundaries import EDGE, OPTIMISED, blocks
 from ..families.filtered.reflection import positions, reflected
-from ..spec.filters import OFFSETS, REACH, filters
-from ..spec.wavelets import EVEN
+from ..spec.filters import OFFSETS, filters
+from ..spec.wavelets import EVEN, REACH
 from ..support.arrays import Floats
 from ..support.errors import InputError, whole_number
 

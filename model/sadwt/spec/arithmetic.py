@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from .fixedpoint import Rounder
 from .settings import Settings
-from .wavelets import EVEN, LIFTED, ODD
+from .wavelets import EVEN, LIFTED, ODD, REVERSIBLE_BITS
 
 # Factors in quarters, with products rounded half up, give exactly the two floors of JPEG 2000's 5/3:
 # round(-x / 2) is -floor(x / 2), and round(x / 4) is floor((x + 2) / 4).
-_REVERSIBLE = Rounder(2, "half-up")
+_REVERSIBLE = Rounder(REVERSIBLE_BITS, "half-up")
 
 
 class Step(NamedTuple):

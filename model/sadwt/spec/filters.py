@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats
-from .wavelets import EVEN, FILTERED, LIFTED, ODD, FilterPair, Wavelet
+from .wavelets import EVEN, FILTERED, LIFTED, ODD, REACH, FilterPair, Wavelet, has_even_length
 
-# No filter has a tap further than this from its coefficient's position.
-REACH = 5
 OFFSETS = np.arange(-REACH, REACH + 1)
 
 
@@ -54,7 +52,7 @@ def _placed(taps: tuple[float, ...], gain: float) -> Floats:
 def filters(wavelet: str) -> Filters:
     """The filters of the wavelet with this name. Those of 5/3 leave out its rounding."""
     pair = FILTERED[wavelet] if wavelet in FILTERED else _multiplied_out(LIFTED[wavelet])
-    even_length = len(pair.analysis) % 2 == 0
+    even_length = has_even_length(wavelet)
     analysis, synthesis = _placed(pair.analysis, 1), _placed(pair.synthesis, 2)
 
     def high_pass(low_pass: Floats) -> Floats:

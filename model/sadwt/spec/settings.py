@@ -7,7 +7,7 @@ from typing import Any
 from ..support.errors import InputError, whole_number
 from .declaration import check_declared, setting
 from .fixedpoint import FixedPoint, Word
-from .wavelets import FILTERED, LIFTED
+from .wavelets import FILTERED, FIXED_POINT, IN_CORES, LIFTED, has_even_length
 
 WAVELETS = (*LIFTED, *FILTERED)
 ORDERS = ("columns", "rows")
@@ -53,7 +53,7 @@ class Settings:
         If a value, or a combination of values, is not permitted.
     """
 
-    wavelet: str = setting("5/3", "the filter pair; cores have 5/3 and 9/7", choices=WAVELETS)
+    wavelet: str = setting("5/3", f"the filter pair; cores have {' and '.join(IN_CORES)}", choices=WAVELETS)
     levels: int = setting(3, "levels of decomposition", between=(1, MAX_LEVELS))
     order: str = setting("columns", "which pass of a level runs first", choices=ORDERS)
     singles: str = setting(
@@ -101,21 +101,23 @@ class Settings:
             return
         if not isinstance(self.fixed, FixedPoint):
             raise InputError(f"fixed must be a FixedPoint, such as FixedPoint(), not {self.fixed!r}")
-        if self.wavelet != "9/7":
+        if self.wavelet != FIXED_POINT:
             raise InputError(f"fixed-point word lengths apply to the 9/7 wavelet, not to {self.wavelet}")
         if isinstance(self.fixed.frac_bits, tuple) and len(self.fixed.frac_bits) != self.levels:
             raise InputError(f"frac_bits has {len(self.fixed.frac_bits)} entries for {self.levels} levels")
 
     def _check_boundary(self) -> None:
-        if self.in_place and self.wavelet != "6/10":
+        if self.in_place and not has_even_length(self.wavelet):
             raise InputError(f"in_place applies to the 6/10 wavelet: {self.wavelet} is always in place")
         if self.boundary == "blended" and (self.wavelet != "6/10" or self.in_place):
             raise InputError('boundary="blended" needs the 6/10 wavelet, without in_place')
         if self.boundary == "optimised" and (self.wavelet not in ("9/7", "6/10") or self.fixed is not None):
             raise InputError('boundary="optimised" needs the floating-point 9/7 or the 6/10 wavelet')
-        if self.wavelet == "6/10" and not self.in_place:
+        if has_even_length(self.wavelet) and not self.in_place:
             if self.singles == "jpeg2000":
-                raise InputError('6/10 puts every single sample in the low band: "jpeg2000" needs in_place')
+                raise InputError(
+                    f'{self.wavelet} puts every single sample in the low band: "jpeg2000" needs in_place'
+                )
             object.__setattr__(self, "singles", "mpeg4")
 
     def _check_directions(self) -> None:
@@ -130,7 +132,7 @@ class Settings:
     @property
     def model_only(self) -> str | None:
         """A phrase that names the setting which no core has, or None if the hardware has them all."""
-        if self.wavelet not in LIFTED:
+        if self.wavelet not in IN_CORES:
             return f"the {self.wavelet} wavelet"
         if self.boundary != "symmetric":
             return f'boundary="{self.boundary}"'

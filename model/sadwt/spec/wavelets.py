@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 EVEN, ODD = 0, 1
+# No filter has a tap further than this from its coefficient's position.
+REACH = 5
+# The steps of a reversible wavelet are multiples of 2**-REVERSIBLE_BITS.
+REVERSIBLE_BITS = 2
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,15 @@ class Wavelet:
     high: float = 1.0
     reversible: bool = False
 
+    def __post_init__(self) -> None:
+        # Each step reaches one sample further.
+        if len(self.steps) % 2 or not 0 < len(self.steps) <= REACH:
+            raise ValueError(f"a wavelet has pairs of steps, and at most {REACH} steps: not {self.steps}")
+        if self.reversible and (self.low, self.high) != (1, 1):
+            raise ValueError("a reversible wavelet has no scale factors")
+        if self.reversible and any(step * 2**REVERSIBLE_BITS % 1 for step in self.steps):
+            raise ValueError(f"a reversible wavelet's steps are multiples of 1/{2**REVERSIBLE_BITS}")
+
 
 _K = 1.230174104914001
 
@@ -35,6 +48,10 @@ LIFTED = {
         high=_K,
     ),
 }
+# The one wavelet whose constants `FixedPoint` quantises.
+FIXED_POINT = "9/7"
+# The wavelets that have a form in integers, which a core needs.
+IN_CORES = tuple(name for name, wavelet in LIFTED.items() if wavelet.reversible or name == FIXED_POINT)
 
 
 @dataclass(frozen=True)
@@ -43,6 +60,13 @@ class FilterPair:
 
     analysis: tuple[float, ...]
     synthesis: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        for taps in (self.analysis, self.synthesis):
+            if taps != taps[::-1] or len(taps) > 2 * REACH + 1:
+                raise ValueError(f"a filter is symmetric, and has at most {2 * REACH + 1} taps: not {taps}")
+        if len(self.analysis) % 2 != len(self.synthesis) % 2:
+            raise ValueError("a wavelet's filters are both of odd length, or both of even length")
 
 
 # The first halves of the 6/10 filters of Villasenor, Belzer and Liao.
@@ -59,3 +83,8 @@ FILTERED = {
     "9/3": FilterPair(analysis=(3, -6, -16, 38, 90, 38, -16, -6, 3), synthesis=(1, 2, 1)),
     "6/10": FilterPair(analysis=_SIX + _SIX[::-1], synthesis=_TEN + _TEN[::-1]),
 }
+
+
+def has_even_length(wavelet: str) -> bool:
+    """Whether the filters of the wavelet with this name are centred between two samples."""
+    return wavelet in FILTERED and len(FILTERED[wavelet].analysis) % 2 == 0

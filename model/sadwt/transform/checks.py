@@ -5,6 +5,7 @@ import numpy as np
 from ..families import family_of
 from ..spec.fixedpoint import Word
 from ..spec.settings import Settings
+from ..spec.wavelets import has_even_length
 from ..support.arrays import Array
 from ..support.errors import InputError
 from .decomposition import Band, Decomposition
@@ -17,9 +18,10 @@ def check_picture(image: Array, labels: Array, settings: Settings) -> None:
         depth = f"{settings.bit_depth}-bit {'signed' if settings.signed else 'unsigned'} pixels"
         check_range("the pixel", image, labels, settings.pixel, f"the range of {depth}")
     if settings.singles == "mpeg4" and _has_several_regions(labels):
-        if settings.wavelet == "6/10" and not settings.in_place:
+        if has_even_length(settings.wavelet) and not settings.in_place:
             raise InputError(
-                "6/10 needs a binary mask, or in_place: a coefficient would land on another region"
+                f"{settings.wavelet} needs a binary mask, or in_place: "
+                "a coefficient would land on another region"
             )
         raise InputError('singles="mpeg4" needs a binary mask: a moved sample would land on another region')
 

@@ -33,7 +33,7 @@ class _Option(NamedTuple):
 
 #: The names of the coders of the texture. The first is the default.
 CODERS = ("context", "ezw", "speck", "joint")
-_WAVELETS = ("5/3", "9/7", "9/3", "6/10")
+WAVELETS = ("5/3", "9/7", "9/3", "6/10")
 _ROUNDINGS = ("truncate", "half-up", "half-even")
 _OPTIONS = (
     _Option("order", "u1", ("columns", "rows")),
@@ -142,7 +142,7 @@ def read_header(read: Read) -> Header:
 
 def _transform_fields(settings: Settings) -> Iterator[Field]:
     """The wavelet and the levels, and then the options, which are left out if they are all 0."""
-    yield "u2", _WAVELETS.index(settings.wavelet)
+    yield "u2", WAVELETS.index(settings.wavelet)
     yield "u3", settings.levels - 1
     options = [(option.field, option.choices.index(getattr(settings, option.name))) for option in _OPTIONS]
     for phase_y, phase_x in settings.phases:
@@ -158,7 +158,7 @@ def _transform_fields(settings: Settings) -> Iterator[Field]:
 
 def _read_transform(read: Read) -> dict[str, Any]:
     """Undo `_transform_fields`. Returns arguments for `Settings`."""
-    wavelet = _WAVELETS[read("u2")]
+    wavelet = WAVELETS[read("u2")]
     levels = read("u3") + 1
     arguments = {"wavelet": wavelet, "levels": levels}
     if read("u1"):

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...lifting import mpeg4
 from ...spec.bands import BANDS, Level, deinterleave, interleave, lattice
-from ...spec.filters import REACH, filters
+from ...spec.filters import filters
 from ...spec.settings import Settings
-from ...spec.wavelets import ODD
+from ...spec.wavelets import ODD, REACH
 from ...support.arrays import Array, Floats
 from ..interface import Family, Side
 from .boundaries import EDGE, analysis_matrix
