@@ -101,15 +101,20 @@ def _add_commands(parser: Parser, folder: Path, words: Sequence[str]) -> Parser:
     return chosen
 
 
-def _join_negative_values(argv: Sequence[str]) -> list[str]:
-    """Turn `--constants -51,-2` into `--constants=-51,-2`: argparse would take the list for a flag."""
+def _protect_values(argv: Sequence[str]) -> list[str]:
+    """Keep argparse from taking a word that starts like a negative number for a flag.
+
+    `--constants -51,-2` becomes `--constants=-51,-2`, and the file `-5.png` becomes `./-5.png`.
+    """
     words: list[str] = []
     for word in argv:
         follows_flag = words and re.fullmatch(r"--?[a-z][\w-]*", words[-1])
-        if follows_flag and re.match(r"-\.?\d", word):
+        if not re.match(r"-\.?\d", word):
+            words.append(word)
+        elif follows_flag and re.fullmatch(r"[-+\d.,eE ]+", word):
             words[-1] += f"={word}"
         else:
-            words.append(word)
+            words.append(f"./{word}")
     return words
 
 
@@ -118,7 +123,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = Parser(prog="sadwt", **_help_texts(COMMANDS))
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     chosen = _add_commands(parser, COMMANDS, [word for word in argv if not word.startswith("-")])
-    args, unknown = parser.parse_known_args(_join_negative_values(argv), argparse.Namespace(json=False))
+    args, unknown = parser.parse_known_args(_protect_values(argv), argparse.Namespace(json=False))
     if unknown:
         chosen.refuse(unknown[0])
     return args

@@ -127,3 +127,8 @@ def test_each_module_is_blamed_on_the_extra_that_installs_it():
 
 def test_table_aligns_columns():
     assert table(("band", "n"), [("LL", 100), ("HH10x", 7)]) == "band     n\nLL     100\nHH10x    7"
+
+
+def test_files_and_lists_may_start_like_a_negative_number():
+    args = main.parse(["transform", "--json", "-5.png", "-o", "-6.npz", "--constants", "-51,-2"])
+    assert (args.image.name, args.out.name, args.constants) == ("-5.png", "-6.npz", (-51, -2))
