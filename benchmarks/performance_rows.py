@@ -75,7 +75,7 @@ SPEED = [
     inverse(HD_97),
     ICE_53,
     inverse(ICE_53),
-    Row(replace(HD_97.config, multipliers="dsp"), most_seeds=1),
+    Row(replace(HD_97.config, multipliers="dsp")),
 ]
 TWINS = [twin(HD_53), twin(HD_97), twin(ICE_53)]
 COUNTS = [Row(HD_53.config, "xc7"), Row(HD_97.config, "xc7")]
