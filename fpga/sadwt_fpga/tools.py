@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import metadata
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from sadwt.support.errors import ToolError
 from sadwt.support.extras import install_advice
-from sadwt.support.processes import watch
+from sadwt.support.processes import script_command, watch
 
 # A function that is called with a line of text as each long step starts.
 Progress = Callable[[str], None]
@@ -50,9 +49,7 @@ class Toolchain:
             if program is None:
                 raise ToolError(f"{tool} is not on PATH: install it, or leave out --native to use YoWASP")
             return [os.path.abspath(program)]
-        # Call the function behind the package's console script, because the script may not be on PATH.
-        entry = _distribution(tool).entry_points[f"yowasp-{tool}"]
-        return [sys.executable, "-P", "-c", f"import {entry.module} as tool; tool.{entry.attr}()"]
+        return script_command(_distribution(tool).entry_points[f"yowasp-{tool}"])
 
     def version(self, tool: str) -> str:
         """One line that identifies the build of `tool`."""

@@ -18,7 +18,7 @@ from typing import Any
 from sadwt.support.atomic import write_bytes
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.extras import install_advice
-from sadwt.support.processes import watch
+from sadwt.support.processes import script_command, watch
 
 from ..engines.toolchain import failure
 from ..templates import render
@@ -167,8 +167,7 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
         raise ToolError(f"proofs need the solver z3: {install_advice('fpga')}")
 
     def tool(name: str) -> list[str]:
-        entry = entries[f"yowasp-{name}"]
-        return [sys.executable, "-P", "-c", f"import {entry.module} as tool; tool.{entry.attr}()"]
+        return script_command(entries[f"yowasp-{name}"])
 
     # YoWASP compiles Yosys at its first call. Make that call here, where the wait can be explained.
     with subprocess.Popen([*tool("yosys"), "-V"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as first:
