@@ -16,7 +16,7 @@ from ..support.errors import InputError, one_of, whole_number
 from ..transform.api import decompose, waverec2
 from ..transform.checks import check_coefficients, check_picture
 from ..transform.decomposition import Decomposition
-from ..transform.inputs import as_image, as_labels, pixel_format
+from ..transform.inputs import as_object, pixel_format
 from . import encoder, search
 from .coders import ezw, joint
 from .coders.partitioning import UNLIMITED
@@ -153,8 +153,7 @@ def encode(
         given.setdefault("directions", "segments")
     if isinstance(given.get("phases"), tuple | list) and given["phases"]:
         given.setdefault("levels", len(given["phases"]))
-    pixels = as_image(image)
-    shape = as_labels(pixels.shape, mask, labels)
+    pixels, shape = as_object(image, mask, labels)
     budget = _budget(int(np.count_nonzero(shape)), bpp, size, lossless, texture_only)
     settings = _settings(pixels, shape, given, lossless)
     side = {} if partition is None else {"partition": np.asarray(partition)}

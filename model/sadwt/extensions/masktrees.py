@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..spec.bands import BANDS, lattice
 from ..spec.settings import MAX_LEVELS
 from ..support.errors import InputError, whole_number
-from ..transform.inputs import as_labels
+from ..transform.inputs import as_labels, frame_size
 
 __all__ = ["MaskTrees"]
 
@@ -55,7 +55,7 @@ class MaskTrees:
 
     def __init__(self, mask: ArrayLike, levels: int):
         self.levels = whole_number("levels", levels, 1, MAX_LEVELS)
-        self.shape = np.shape(mask)
+        self.shape = frame_size(np.shape(mask))
         if len(self.shape) != 2 or 0 in self.shape:
             raise InputError(f"the mask must be (height, width), not {self.shape}")
         padding = [(0, -size % 2 ** (self.levels + 1)) for size in self.shape]

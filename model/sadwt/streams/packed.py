@@ -16,7 +16,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from ..transform.api import empty_decomposition
 from ..transform.decomposition import Band, Decomposition
-from ..transform.inputs import as_labels
+from ..transform.inputs import as_labels, frame_size
 from ..widths.plan import forward_plan, lane_bits
 from .planes import check_settings
 
@@ -55,7 +55,8 @@ def unpack(
     """
     check_settings(settings)
     given = mask if labels is None else labels
-    if given is None or np.ndim(given) != 2:
+    size = () if given is None else frame_size(np.shape(given))
+    if len(size) != 2:
         raise InputError("unpacking needs the frame's mask or label map, as a 2-D array")
     bits = word_bits(settings)
     raw = _unsigned(words, bits)
@@ -73,7 +74,7 @@ def unpack(
         band.values[band.mask] = own
         return band.values
 
-    decomposition = empty_decomposition(as_labels(np.shape(given), mask, labels), settings).map(fill)
+    decomposition = empty_decomposition(as_labels(size, mask, labels), settings).map(fill)
     if np.count_nonzero(tags) != decomposition.count:
         raise InputError(f"the stream has words whose tag is no band of {settings.levels} levels")
     return decomposition

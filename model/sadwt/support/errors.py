@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something that the user supplied cannot be used. The message is one line that names the cause."""
 
 
+class InputWarning(UserWarning):
+    """Something that the user supplied was used, but may not mean what they intended."""
+
+
 class ToolError(InputError):
     """Another program, such as Verilator or Yosys, is missing or has failed.
 

@@ -17,7 +17,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from .checks import check_coefficients, check_picture
 from .decomposition import Band, Decomposition
-from .inputs import as_image, as_labels, pixel_format
+from .inputs import as_object, pixel_format
 from .phases import best_phases
 
 
@@ -46,6 +46,7 @@ def wavedec2(
     ----------
     image
         (height, width), or (height, width, channels) for colour. Pixels outside the shape are ignored.
+        The masked pixels of a `numpy.ma.MaskedArray` are outside.
     mask
         The object: boolean, or 0 and one other value. None is the whole frame.
     wavelet
@@ -100,8 +101,7 @@ def wavedec2(
     >>> waverec2(d).tolist()
     [[10, 12, 20, 0]]
     """
-    picture = as_image(image)
-    shape = as_labels(picture.shape, mask, labels)
+    picture, shape = as_object(image, mask, labels)
     search_phases = isinstance(phases, str) and phases == SEARCH
     has_direction_map = not isinstance(directions, str | None)
     if has_direction_map and partition is not None:
@@ -134,7 +134,7 @@ def wavedec2(
 
 
 def decompose(image: Array, labels: Array, settings: Settings, side: Side | None = None) -> Decomposition:
-    """`wavedec2` for arrays from `as_image` and `as_labels`, and ready-made settings.
+    """`wavedec2` for arrays from `as_object`, and ready-made settings.
 
     `side` is a "partition" to find the directions of, or all the side information of an earlier result.
     """

@@ -39,6 +39,19 @@ class Band:
     labels: Array
     frac_bits: int = 0
 
+    def __eq__(self, other: object) -> bool:
+        """Whether both have the same place, shape and coefficients. Values outside the shape are ignored."""
+        if not isinstance(other, Band):
+            return NotImplemented
+        return (
+            (self.key, self.frac_bits, self.values.shape) == (other.key, other.frac_bits, other.values.shape)
+            and np.array_equal(self.labels, other.labels)
+            and np.array_equal(self.values[self.mask], other.values[self.mask], equal_nan=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.key, self.labels.shape))  # not the values, which may change in place
+
     @cached_property
     def mask(self) -> NDArray[np.bool_]:
         """True where there is a coefficient."""
@@ -77,6 +90,21 @@ class Decomposition:
 
     def __iter__(self) -> Iterator[Band]:
         return iter(self.bands)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether both have the same settings, shape, side information and coefficients."""
+        if not isinstance(other, Decomposition):
+            return NotImplemented
+        return (
+            self.settings == other.settings
+            and np.array_equal(self.labels, other.labels)
+            and self.side.keys() == other.side.keys()
+            and all(np.array_equal(self.side[name], other.side[name]) for name in self.side)
+            and tuple(self.bands) == tuple(other.bands)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.settings, self.labels.shape))
 
     @property
     def levels(self) -> int:

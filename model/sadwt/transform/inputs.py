@@ -1,12 +1,18 @@
 """Checks on the pictures and shapes that callers pass in."""
 
+import inspect
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..spec.fixedpoint import Word
 from ..spec.settings import MAX_BIT_DEPTH
 from ..support.arrays import Array
-from ..support.errors import InputError
+from ..support.errors import InputError, InputWarning
+
+_USUAL_CHANNELS = 4  # RGBA
+_MOVE_CHANNELS = "move the channels to the last axis with np.moveaxis(image, 0, -1)"
 
 
 def _numbers(name: str, data: ArrayLike) -> Array:
@@ -27,6 +33,73 @@ def as_image(image: ArrayLike) -> Array:
     return array
 
 
+def as_object(image: ArrayLike, mask: ArrayLike | None, labels: ArrayLike | None) -> tuple[Array, Array]:
+    """The pixels and the label map of what a caller passed to a public function.
+
+    The masked pixels of a `MaskedArray` are outside. An `InputWarning` tells of what may be a mistake.
+    """
+    pixels = as_image(image)
+    shape = as_labels(pixels.shape, mask, labels)
+    has_shape = mask is not None or labels is not None
+    # A shape that fits the first two axes says which axes are the frame's.
+    if not has_shape and looks_channels_first(pixels.shape):
+        height, width, channels = pixels.shape
+        _warn(
+            f"an image of {pixels.shape} looks channels-first, but is read as {width}x{height} pixels of "
+            f"{channels} channels: if that is wrong, {_MOVE_CHANNELS}"
+        )
+    if isinstance(image, np.ma.MaskedArray):
+        _remove_masked(shape, np.atleast_3d(np.ma.getmaskarray(image)), has_shape)
+    return pixels, shape
+
+
+def looks_channels_first(shape: tuple[int, ...]) -> bool:
+    """Whether an array is more likely (channels, height, width) than (height, width, channels)."""
+    if len(shape) != 3 or shape[2] <= _USUAL_CHANNELS:
+        return False
+    first, second, third = shape
+    much_shorter = 4 * first <= min(second, third)
+    return first <= _USUAL_CHANNELS or much_shorter or first != second == third
+
+
+def _remove_masked(labels: Array, masked: Array, has_shape: bool) -> None:
+    """Take out of `labels` each pixel that is `masked`, as (height, width, channels), in any channel."""
+    lost = masked.any(axis=2) & (labels != 0)
+    partly = np.count_nonzero(lost & ~masked.all(axis=2))
+    keep_them = "to keep them, pass image.filled(value) and a mask"
+    if has_shape and lost.any():
+        _warn(f"{lost.sum()} pixels of the given shape are masked in the image, and left out: {keep_them}")
+    elif partly:
+        _warn(f"{partly} pixels are masked in only some channels, and are left out: {keep_them}")
+    labels[lost] = 0
+
+
+def _warn(message: str) -> None:
+    """Warn at the first line of the call stack that is not in this package: the caller's own."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("sadwt.", "sadwt_sim.")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def frame_size(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of a mask, less the axes of length 1 that a batch or a single channel gives it."""
+    while len(shape) > 2 and shape[0] == 1:
+        shape = shape[1:]
+    return shape[:2] if shape[2:] == (1,) else shape
+
+
+def _one_plane(name: str, array: Array, image: tuple[int, ...]) -> Array:
+    """A mask or label map as the (height, width) of an image of the shape `image`."""
+    size = frame_size(array.shape)
+    if image[:2] == size or array.shape == (*image[:2], 1):
+        return array.reshape(image[:2])
+    if len(image) == 3 and size == image[1:]:
+        raise InputError(f"an image of {image} with a {name} of {size} is channels-first: {_MOVE_CHANNELS}")
+    found = f"{size[1]}x{size[0]}" if len(size) == 2 else f"an array of {array.shape}"
+    raise InputError(f"the image is {image[1]}x{image[0]} but the {name} is {found}")
+
+
 def as_labels(shape: tuple[int, ...], mask: ArrayLike | None, labels: ArrayLike | None) -> Array:
     """A new label map (uint8, or uint32 for larger labels) from a mask, a label map or neither."""
     if mask is not None and labels is not None:
@@ -34,10 +107,9 @@ def as_labels(shape: tuple[int, ...], mask: ArrayLike | None, labels: ArrayLike 
     given, name = (mask, "mask") if labels is None else (labels, "label map")
     if given is None:
         return np.ones(shape[:2], np.uint8)
-    array = _numbers(name, given)
-    if array.shape != shape[:2]:
-        size = "x".join(map(str, array.shape[::-1])) if array.ndim == 2 else f"an array of {array.shape}"
-        raise InputError(f"the image is {shape[1]}x{shape[0]} but the {name} is {size}")
+    if isinstance(given, np.ma.MaskedArray):
+        given = given.filled(0)
+    array = _one_plane(name, _numbers(name, given), shape)
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise InputError(f"the {name} holds values that are not finite")
     if array.dtype.kind == "b":

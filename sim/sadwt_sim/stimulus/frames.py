@@ -11,7 +11,7 @@ from sadwt import Decomposition, InputError, Settings
 from sadwt.support.arrays import Array
 from sadwt.support.errors import one_of, whole_number
 from sadwt.transform.checks import check_coefficients, check_picture
-from sadwt.transform.inputs import as_image, as_labels, pixel_format
+from sadwt.transform.inputs import as_object, pixel_format
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
@@ -111,9 +111,9 @@ def channels(frame: Frame, config: "CoreConfig") -> list[Channel]:
         labels = frame.picture.labels
         planes = _coefficient_channels(frame.picture, settings, config)
     else:
-        pixels = as_image(frame.picture)
+        pixels, labels = as_object(frame.picture, None, frame.labels)
         settings = _settings(config, frame.phases)
-        labels = _labels(pixels, frame.labels, config)
+        labels = _fitted(labels, config)
         planes = _pixel_channels(pixels, labels, settings)
     _check_shape(labels, config)
     return [
@@ -130,12 +130,11 @@ def _settings(config: "CoreConfig", phases: Any) -> Settings:
     return settings
 
 
-def _labels(pixels: Array, given: ArrayLike | None, config: "CoreConfig") -> Array:
-    """The frame's label map.
+def _fitted(labels: Array, config: "CoreConfig") -> Array:
+    """A frame's label map, as the core takes it.
 
     A mask with one value inside, such as 255, becomes a mask of 1s if that value does not fit the core.
     """
-    labels = as_labels(pixels.shape, None, given)
     largest = int(labels.max())
     too_wide = largest.bit_length() > max(config.label_bits, 1)
     if too_wide and ((labels == 0) | (labels == largest)).all():
