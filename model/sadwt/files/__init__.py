@@ -5,6 +5,7 @@
 - `image`: what every one of those readers returns.
 - `shapes`: a picture together with its mask or label map.
 - `archive`: a decomposition as a .npz file.
+- `source`: a file to read, which may be a pipe.
 - `limits`: the largest picture, and the messages for a file that cannot be read.
 - `atomic`: writes a file whole or not at all.
 """

@@ -19,6 +19,7 @@ from ..transform.decomposition import Band, Decomposition
 from ..transform.inputs import as_labels
 from .limits import check_size, reading
 from .npy import check_numbers, read_array
+from .source import Source
 
 VERSION = 1
 _SIDE = "side_"  # the prefix of the keys that hold side information
@@ -47,6 +48,11 @@ def save(path: PathLike, decomposition: Decomposition) -> None:
                 np.lib.format.write_array(member, np.require(array, requirements="C"), allow_pickle=False)
 
 
+def is_archive(source: Source) -> bool:
+    """Whether the file starts as a .npz does."""
+    return source.start().startswith(b"PK")
+
+
 def load(path: PathLike) -> Decomposition:
     """Read what `save` stored. The coefficients may have been edited; their shapes must not be.
 
@@ -55,11 +61,10 @@ def load(path: PathLike) -> Decomposition:
     InputError
         If the file is damaged, inconsistent, too large, or from a later version.
     """
-    with reading(path) as name:
-        with name.open("rb") as stream:
-            if stream.read(2) != b"PK":
-                raise InputError("this is not a .npz file from `sadwt transform`")
-        with zipfile.ZipFile(name) as file:
+    with reading(path) as source:
+        if not is_archive(source):
+            raise InputError("this is not a .npz file from `sadwt transform`")
+        with source.open() as stream, zipfile.ZipFile(stream) as file:
             return _Reader(file).decomposition()
 
 

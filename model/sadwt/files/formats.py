@@ -18,9 +18,10 @@ from ..transform.inputs import as_image, as_labels
 from . import npy, pillow, png, pnm, tiff
 from .image import Image
 from .limits import MAX_CHANNELS, reading
+from .source import Source
 
 # Each format's reader, by a regular expression for the first bytes of its files.
-_READERS: dict[bytes, Callable[[Path], Image]] = {
+_READERS: dict[bytes, Callable[[Source], Image]] = {
     rb"\x89PNG": png.read,
     rb"P[1-6][\s#]": pnm.read,
     rb"II[*+]\0|MM\0[*+]": tiff.read,
@@ -41,8 +42,7 @@ def read_image(path: PathLike) -> Image:
         If the file is missing, of another kind, damaged or past the size limit.
     """
     with reading(path) as file:
-        with file.open("rb") as stream:
-            start = stream.read(16)
+        start = file.start()
         for magic, read in _READERS.items():
             if re.match(magic, start, re.DOTALL):
                 image = read(file)

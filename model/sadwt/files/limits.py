@@ -4,10 +4,10 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from ..support.atomic import PathLike
 from ..support.errors import InputError
+from .source import Source
 
 MAX_SIDE = 65535
 MAX_PIXELS = 16384 * 16384
@@ -31,7 +31,7 @@ def check_size(width: int, height: int, channels: int = 1) -> None:
 
 
 @contextmanager
-def reading(path: PathLike) -> Iterator[Path]:
+def reading(path: PathLike) -> Iterator[Source]:
     """Turn whatever a decoder raises into an `InputError` that names `path`. Hide its warnings and logs."""
     loggers = [logging.getLogger(name) for name in ("imagecodecs", "tifffile", "PIL")]
     levels = [logger.level for logger in loggers]
@@ -40,7 +40,7 @@ def reading(path: PathLike) -> Iterator[Path]:
             logger.setLevel(logging.CRITICAL)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            yield Path(path)
+            yield Source.of(path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:

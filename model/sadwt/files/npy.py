@@ -11,6 +11,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from .image import Image, from_samples
 from .limits import check_size
+from .source import Source
 
 Check = Callable[[tuple[int, ...], np.dtype[Any]], None]  # raises if it does not accept a shape and a type
 _CHUNK = 1 << 24  # the bytes that are read at a time
@@ -50,8 +51,8 @@ def _check_picture(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     check_size(shape[1], shape[0], *shape[2:])
 
 
-def read(path: Path) -> Image:
-    with path.open("rb") as file:
+def read(source: Source) -> Image:
+    with source.open() as file:
         samples = read_array(file, _check_picture)
     return from_samples(samples.astype(np.float32) if samples.dtype == np.float16 else samples)
 

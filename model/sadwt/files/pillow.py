@@ -1,6 +1,8 @@
 """The formats of at most 8 bits a sample, which Pillow handles without loss: BMP, JPEG, GIF and WebP."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,27 +12,25 @@ import numpy as np
 from ..support.arrays import Array
 from .image import Image, from_samples, noted, upright
 from .limits import check_size
+from .source import Source
 
 _ORIENTATION_TAG = 0x0112
 
 
-def open_header(path: Path, plugin: str) -> Any:
+@contextmanager
+def open_header(source: Source, plugin: str) -> Iterator[Any]:
     """Parse a file's header with Pillow's plugin of that name, under this project's size limit.
 
     `PIL.Image.open` would apply Pillow's own limit, which is lower and is global to the process.
     """
     module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
-    file = getattr(module, f"{plugin}ImageFile")(path)
-    try:
+    with source.open() as stream, getattr(module, f"{plugin}ImageFile")(stream) as file:
         check_size(*file.size)
-    except ValueError:
-        file.close()
-        raise
-    return file
+        yield file
 
 
-def read(path: Path, plugin: str) -> Image:
-    with open_header(path, plugin) as file:
+def read(source: Source, plugin: str) -> Image:
+    with open_header(source, plugin) as file:
         mode = file.mode
         orientation = file.getexif().get(_ORIENTATION_TAG)
         has_alpha = file.has_transparency_data

@@ -10,6 +10,7 @@ from ..support.arrays import Array
 from . import pillow
 from .image import Image, from_samples
 from .limits import check_size
+from .source import Source
 
 _HEADER_AT = 16  # the fields of the IHDR chunk, which is always the first
 # Two of its colour types.
@@ -17,10 +18,10 @@ _GREY = 0
 _PALETTE = 3
 
 
-def read(path: Path) -> Image:
+def read(source: Source) -> Image:
     import imagecodecs
 
-    data = path.read_bytes()
+    data = source.read_bytes()
     width, height, depth, colour_type = struct.unpack_from(">IIBB", data, _HEADER_AT)
     check_size(width, height)
     samples = imagecodecs.png_decode(data)
@@ -29,7 +30,7 @@ def read(path: Path) -> Image:
         return from_samples(samples >> (8 - depth), depth, has_alpha)  # libpng scaled them to 8 bits
     image = from_samples(samples, has_alpha=has_alpha)
     if colour_type == _PALETTE:
-        with pillow.open_header(path, "Png") as file:
+        with pillow.open_header(source, "Png") as file:
             image = replace(image, indices=np.array(file))
     return image
 

@@ -10,6 +10,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from .image import Image, from_samples
 from .limits import check_size
+from .source import Source
 
 _COMMENT = rb"#[^\r\n]*+"
 # A number of the header: any white space and comments, the digits, maybe a comment, and then white space.
@@ -68,8 +69,8 @@ def _read_samples(body: bytes, header: _Header) -> Array:
     return np.frombuffer(body, dtype, len(body) // dtype.itemsize)
 
 
-def read(path: Path) -> Image:
-    data = path.read_bytes()
+def read(source: Source) -> Image:
+    data = source.read_bytes()
     header = _read_header(data)
     samples = _read_samples(data[header.size :], header)
     count = header.height * header.width * header.channels

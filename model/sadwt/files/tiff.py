@@ -11,6 +11,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from .image import Image, from_samples, noted, upright
 from .limits import MAX_SAMPLES, check_size
+from .source import Source
 
 # Values of the tag PhotometricInterpretation.
 _WHITE_IS_ZERO = 0
@@ -23,12 +24,12 @@ _ALPHAS = (1, 2)  # values of ExtraSamples: premultiplied, and not
 _JPEG = (6, 7)  # values of Compression: the old style, and the new
 
 
-def read(path: Path) -> Image:
+def read(source: Source) -> Image:
     import tifffile
 
-    with tifffile.TiffFile(path) as file:
+    with source.open() as stream, tifffile.TiffFile(stream) as file:
         page = file.pages.first
-        _check(page, path.stat().st_size)
+        _check(page, file.filehandle.size)
         samples = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (planes, height, width, interleaved)
         samples = np.moveaxis(samples, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
         image = replace(_interpret(page, samples), lossy=page.compression in _JPEG)

@@ -1,0 +1,82 @@
+"""A file to read, which may be a pipe.
+
+A pipe gives its bytes once and cannot seek, but decoders seek, and a command may need the same file twice.
+So what comes from a pipe is kept in memory.
+"""
+
+import io
+import os
+from typing import IO
+
+from ..support.atomic import PathLike
+from ..support.errors import InputError
+
+MAX_PIPED_BYTES = 1 << 33
+_START_BYTES = 1024  # enough to tell every format, even JSON after blank lines
+_CHUNK = 1 << 20
+
+
+class Source(os.PathLike[str]):
+    """A path that can be opened any number of times. It stands wherever a reader takes a path."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._pipe: IO[bytes] | None = None
+        self._path = os.fspath(path)
+        self._piped = b""  # what the pipe has given so far
+
+    @classmethod
+    def of(cls, path: PathLike) -> "Source":
+        """`path` itself if it is a `Source`, so that what it has kept is not lost."""
+        return path if isinstance(path, Source) else cls(path)
+
+    def __fspath__(self) -> str:
+        return self._path
+
+    def __str__(self) -> str:
+        return self._path
+
+    def __del__(self) -> None:
+        if self._pipe is not None:
+            self._pipe.close()
+
+    def start(self) -> bytes:
+        """The first bytes. The rest of a pipe is not waited for, so an endless one can still be refused."""
+        if os.path.isfile(self._path):
+            with self.open() as file:
+                return file.read(_START_BYTES)
+        return self._open_pipe()[:_START_BYTES]
+
+    def open(self) -> IO[bytes]:
+        """The whole file, as a stream that can seek."""
+        if os.path.isfile(self._path):
+            file = open(self._path, "rb")  # noqa: SIM115 (the caller closes it)
+            file.seek(0)  # on macOS, each opening of /dev/stdin starts where the last one stopped
+            return file
+        self._open_pipe()
+        self._drain_pipe()
+        return io.BytesIO(self._piped)
+
+    def read_bytes(self) -> bytes:
+        """The whole file."""
+        with self.open() as file:
+            return file.read()
+
+    def _open_pipe(self) -> bytes:
+        """Open the pipe and read its start, unless that has been done. Returns what it has given."""
+        if self._pipe is None:
+            self._pipe = open(self._path, "rb")  # noqa: SIM115 (it stays open until it is drained)
+            self._piped = self._pipe.read(_START_BYTES)
+        return self._piped
+
+    def _drain_pipe(self) -> None:
+        assert self._pipe is not None
+        if self._pipe.closed:
+            return
+        kept = io.BytesIO()
+        kept.write(self._piped)
+        while chunk := self._pipe.read(_CHUNK):
+            kept.write(chunk)
+            if kept.tell() > MAX_PIPED_BYTES:
+                raise InputError(f"the pipe gives more than the limit of {MAX_PIPED_BYTES} bytes")
+        self._piped = kept.getvalue()
+        self._pipe.close()
