@@ -11,10 +11,11 @@ from tests.model.extensions.shapes import detail, noise_amplification, smooth_te
 from tests.support import DATA
 
 import sadwt
-from sadwt.extensions import optimiser
+from sadwt.extensions.design import Design
+from sadwt.extensions.optimiser import best_matrix, optimise
 from sadwt.extensions.phases import best_for_budget
-from sadwt.families.filtered.boundaries import EDGE, OPTIMISED
 from sadwt.files import read_object
+from sadwt.spec.boundaries import EDGE, OPTIMISED
 from sadwt.transform.api import decompose
 from sadwt.transform.phases import best_phases
 
@@ -31,21 +32,30 @@ def best_times(*jobs, runs=7):
 
 
 def boundaries():
-    print("noise amplification of a four-band split: plain, equation 7 alone, optimised")
+    print("noise amplification of a four-band split: plain, equation 7 alone, optimised, with two moments")
     for (wavelet, in_place), name in OPTIMISED.items():
         ends = [slice(0, EDGE), slice(-EDGE, None)]
-        designs = [
-            optimiser.Design(wavelet, in_place, start, 30, rows, 1) for start in (0, 1) for rows in ends
-        ]
+        designs = [Design(wavelet, in_place, start, 30, rows, 1) for start in (0, 1) for rows in ends]
         free = (
-            np.array([((d.synthesis @ np.linalg.inv(d.solve(None))) ** 2).sum(axis=0) for d in designs]) ** 2
+            np.array(
+                [((d.synthesis @ np.linalg.inv(best_matrix(d, None))) ** 2).sum(axis=0) for d in designs]
+            )
+            ** 2
         )
         plain, optimised = (
             noise_amplification(20, wavelet=wavelet, in_place=in_place, boundary=boundary)
             for boundary in ("symmetric", "optimised")
         )
-        ranges = plain, (free.min(), free.max()), optimised
-        print(f"  {name:14}", *(f"{low:.4f} to {high:.4f}  " for low, high in ranges))
+        start = time.process_time()
+        matrices = optimise(wavelet, in_place, moments=2)
+        seconds = time.process_time() - start
+        two_moments = noise_amplification(20, wavelet=wavelet, in_place=in_place, boundary_matrices=matrices)
+        ranges = plain, (free.min(), free.max()), optimised, two_moments
+        print(
+            f"  {name:14}",
+            *(f"{low:.4f} to {high:.4f}  " for low, high in ranges),
+            f"designed in {seconds:.1f} s",
+        )
 
 
 def searches(image):

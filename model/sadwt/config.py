@@ -1,4 +1,4 @@
-"""Configuration files: the settings of a transform and of a core as one flat TOML table."""
+"""Configuration files: the settings of a transform and of a core as one TOML table."""
 
 import codecs
 import difflib
@@ -31,6 +31,7 @@ WORD_KEYS = tuple(field.name for field in fields(FixedPoint))
 CORE_KEYS = tuple(field.name for field in fields(CoreSettings))
 KEYS = (*TRANSFORM_KEYS, *WORD_KEYS, *CORE_KEYS)
 SWITCHES = tuple(each.name for each in SETTINGS if each.is_switch)
+_MATRICES = "boundary_matrices"  # the one key whose value is a table
 _ALWAYS_WRITTEN = ("wavelet", "levels", "order", "singles", "bit_depth", "signed")
 
 
@@ -54,7 +55,7 @@ def _text(path: Path) -> str:
 
 def _checked_key(path: Path, written: str, value: Any) -> str:
     key = written.replace("-", "_")
-    if isinstance(value, dict):
+    if isinstance(value, dict) and key != _MATRICES:
         raise InputError(f"{path}: [{written}] is a table, but every key belongs at the top level")
     if key not in KEYS:
         near = difflib.get_close_matches(key.lower(), (*KEYS, "format"), 1)
@@ -99,6 +100,13 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
         stale = ("constants",)  # they are scaled by 2**coeff_bits
     elif any(key in overrides for key in WORD_KEYS):
         stale = ("fixed",)  # a word length turns fixed point on
+    made_for = {
+        "wavelet": values.get("wavelet"),
+        "in_place": values.get("in_place", False),
+        "boundary": "optimised",
+    }
+    if any(overrides.get(key, value) != value for key, value in made_for.items() if value is not None):
+        stale += (_MATRICES,)
     return {key: value for key, value in values.items() if key not in stale} | dict(overrides)
 
 
@@ -130,6 +138,8 @@ def to_values(settings: Settings) -> dict[str, Any]:
     values["fixed"] = settings.fixed is not None
     if settings.fixed is not None:
         values |= asdict(settings.fixed)
+    if settings.boundary_matrices is not None:
+        values[_MATRICES] = dict(settings.boundary_matrices)
     return {key: value for key, value in values.items() if value is not None}
 
 

@@ -32,6 +32,7 @@ RULES = [
 # The same for Python, with patterns that may match anywhere in the block.
 PYTHON_RULES = [
     (r"\bsynthesize\(", Runs.SLOW, "it synthesises"),
+    (r"\boptimise\(", Runs.SLOW, "it designs boundary filters for some seconds"),
 ]
 PAGES_NOT_RUN = {
     "word-lengths.md": "tests/cli/test_study.py runs it, and checks its results",

@@ -117,7 +117,7 @@ def encode(
     bpp, size, lossless
         One of: the budget in bits for each object pixel, the budget in bytes, or the exact pixels.
     texture_only
-        The budget counts the file less its shape.
+        The budget counts the file less its shape and any `boundary_matrices`.
     coder
         "context", "ezw", "speck" or "joint".
     effort
@@ -169,7 +169,7 @@ def encode(
     if pixels.dtype not in (np.uint8, np.uint16, np.int16):  # numba compiles its loops once for each type
         pixels = np.where((shape != 0)[:, :, None], np.atleast_3d(pixels), 0).astype(np.int32)
     job = _job(pixels, shape, settings, coder, effort, alpha)._replace(side=side)
-    return search.best(job, budget, effort, frozenset(given), progress or (lambda line: None))
+    return search.best(job, budget, effort, given, progress or (lambda line: None))
 
 
 def _as_job(decomposition: Decomposition, coder: str, effort: int, alpha: bool) -> Job:

@@ -11,6 +11,7 @@ from .coders.choice import code_texture
 from .entropy import rangecoder
 from .fileformat.container import Parts, pack
 from .fileformat.header import Header
+from .fileformat.matrices import encode_matrices
 from .fileformat.side import encode_side
 from .picture import quantiser
 from .planes import MAX_PLANES, Layout, Texture
@@ -25,7 +26,7 @@ class Encoded:
     data
         The file.
     header_bytes
-        The length of its shortest prefix that decodes: the header, the side information and the shape.
+        The length of its shortest prefix that decodes: all that comes before the texture.
     shape_bytes, side_bytes
         What the shape and the side information take. The joint coder's shape is spread over its texture.
     complete
@@ -46,7 +47,7 @@ class Budget(NamedTuple):
     """How large a file may be."""
 
     size: int | None  # in bytes; None is no limit, for lossless coding
-    texture_only: bool = False  # the shape's bytes do not count
+    texture_only: bool = False  # the bytes of the shape and of any boundary matrices do not count
 
 
 def prepare(channels: list[Decomposition], header: Header) -> tuple[Texture, Header]:
@@ -77,11 +78,16 @@ def _edge_plane(header: Header) -> int:
     return fraction_planes + settings.pixel.bits - 2
 
 
-def _room_for_texture(size: int, texture_only: bool, header_bytes: int, shape: bytes) -> int:
+def _room_for_texture(size: int, texture_only: bool, header_bytes: int, parts: Parts) -> int:
     """What is left of a budget of `size` bytes. `header_bytes` is all that comes before the texture."""
-    counted = header_bytes - len(shape) if texture_only else header_bytes
+    matrices = encode_matrices(parts.header.settings.boundary_matrices)
+    counted = header_bytes - len(parts.shape) - len(matrices) if texture_only else header_bytes
     if size < counted:
-        what = "header" if texture_only or not shape else "header and the shape"
+        what = "header"
+        if matrices and not texture_only:
+            what += " with its boundary matrices"
+        if parts.shape and not texture_only:
+            what += " and the shape"
         raise InputError(f"the budget of {size} bytes is less than the {counted} of the {what}")
     return size - counted
 
@@ -96,7 +102,7 @@ def write(channels: list[Decomposition], header: Header, shape: bytes, budget: B
 
     stream = rangecoder.writer(capacity(channels, texture))
     if budget.size is not None:
-        rangecoder.set_limit(stream, _room_for_texture(budget.size, budget.texture_only, header_bytes, shape))
+        rangecoder.set_limit(stream, _room_for_texture(budget.size, budget.texture_only, header_bytes, parts))
     if header.coder == "joint":
         coder = joint.Coder(stream, texture, labels, shape_is_free=budget.texture_only)
         coder.run(_edge_plane(header))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..spec.settings import MAX_LEVELS, ORDERS, Settings
+from ..spec.settings import MAX_LEVELS, ORDERS, REVISION, Settings
 from ..support.errors import InputError
 from ..transform.checks import check_picture
 from ..transform.phases import ranked_phases
@@ -69,10 +69,15 @@ def _cost(trial: _Trial) -> tuple[float, int]:
 class _Search:
     """The trials so far. The settings that are named in `given` stay as the job has them."""
 
-    def __init__(self, job: Job, budget: Budget, given: frozenset[str]):
+    def __init__(self, job: Job, budget: Budget, given: Change):
         self._job = job
         self._budget = budget
-        self._given = given
+        self._given = set(given)
+        if "boundary_matrices" in given:  # they suit no other filters
+            self._given |= {"wavelet", "in_place", "boundary"}
+        # A transform that has only one revision forgets which was asked for, so every change asks again.
+        self._revision = given.get("revision", REVISION)
+        self._given.discard("revision")
         self._lossless = budget.size is None
         self._trials = [self.attempt(replace(job.header, learned=False))]
 
@@ -103,7 +108,7 @@ class _Search:
         for change in changes:
             # A change may not suit the other settings, the shape, the coder or the budget. Then skip it.
             with suppress(InputError):
-                settings = replace(start.settings, **change)
+                settings = replace(start.settings, revision=self._revision, **change)
                 if self._worth_trying(settings):
                     check_picture(job.pixels, job.labels, settings)
                     if start.coder == "joint":
@@ -142,9 +147,7 @@ class _Search:
         return (seeded + others)[:count]
 
 
-def best(
-    job: Job, budget: Budget, effort: int, given: frozenset[str], progress: Callable[[str], None]
-) -> Encoded:
+def best(job: Job, budget: Budget, effort: int, given: Change, progress: Callable[[str], None]) -> Encoded:
     """The best file that this effort finds. The settings named in `given` stay as the job has them."""
     if effort not in _EFFORTS:
         return job.write(budget)

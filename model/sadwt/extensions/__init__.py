@@ -2,7 +2,7 @@
 
 - `directional`: the directions that a direction-adaptive transform chose, as maps (Lin and Su).
 - `masktrees`: a mask as spatial orientation trees, and its lossy forms (Martin, Lukac and Plataniotis).
-- `optimiser`: the design of the optimised boundary filters (Mertins).
+- `optimiser`: the search for the optimised boundary filters (Mertins). `design` has the cost that it lowers.
 - `phases`: the phases and quantisers with the least error for a bit budget (Wu and Su). `kernels` has its
   compiled loop.
 

@@ -1,174 +1,165 @@
-"""The design of Mertins's boundary matrices U: equations 4, 5 and 7 of his paper.
+"""The search for Mertins's boundary matrices. `design` states the problem of each one.
 
-Reflection at a segment's end gives filters whose energies are far from 1, so they amplify quantisation noise.
-A matrix U recombines the coefficients there. Equation 7 is the cost that it minimises: the analysis and the
-synthesis filters should have unit energy, and the coefficients should be near those that the filters would
-give if the signal went on. All of it works on coefficients scaled to synthesis filters of unit energy.
+Equation 7 has many local minima. The search descends from several starts, gives each result its best signs
+and order, and keeps the cheapest.
 
 `python -m sadwt.extensions.optimiser` prints the matrices in the form in which the transform keeps them.
 """
 
 import json
+from collections.abc import Iterator
+from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.linalg import null_space, toeplitz
 from scipy.optimize import minimize
 
-from ..families.filtered.boundaries import EDGE, OPTIMISED, blocks
-from ..families.filtered.reflection import positions, reflected
-from ..spec.filters import OFFSETS, filters
-from ..spec.wavelets import EVEN, REACH
+from ..spec.boundaries import OPTIMISED, Case, Designed, cases
+from ..spec.settings import WAVELETS
+from ..spec.wavelets import has_even_length
 from ..support.arrays import Floats
-from ..support.errors import InputError, whole_number
+from ..support.errors import InputError, one_of, whole_number
+from .design import Design
 
 __all__ = ["optimise"]
 
-# The weights of the three terms of equation 7.
-ANALYSIS_WEIGHT = 0.75
-SYNTHESIS_WEIGHT = 1.0
-ALIGNMENT_WEIGHT = 2.0
-CORRELATION = 0.95  # between adjacent samples, in the model of the signal that the third term uses
 # Equation 7 alone leaves synthesis energies as far out as 1.14. Held this close to 1, the product of a
 # row's and a column's stays within the paper's 0.98 to 1.02.
 ENERGY_TOLERANCE = 0.0098
 # Shorter segments have too few free parameters for that bound.
 SHORTEST_BOUNDED = 4
 DECIMALS = 7  # of the numbers in boundaries.json
+RANDOM_STARTS = 6
+# Two minima whose costs are this close count as one, and the one from the earlier start is kept.
+_SAME_COST = 1e-5
+# A descent stops at a step that gains less than this: at first, and then for each distinct minimum.
+_ROUGH = 1e-7
+_FINE = 1e-15
+_SLACK = 1e-8  # by which a solver may overstep the tolerance
 
 
-class Design:
-    """The problem of one matrix U, which recombines the coefficients `rows` of a segment.
+def _starts(design: Design) -> Iterator[Floats]:
+    """The parameters to descend from: near the identity, and then seeded random matrices."""
+    size = len(design.nearest)
+    # The first is not symmetric. Some optima are mirror images of each other, and from a symmetric start,
+    # rounding errors would choose between them.
+    yield design.parameters(design.nearest + 0.01 * (1 + np.tri(size)))
+    random = np.random.default_rng(0)
+    for _ in range(RANDOM_STARTS):
+        yield design.parameters(random.normal(size=(size, size)))
 
-    The free parameters P give `U = nearest + P @ free`, so that every U answers polynomials of degree
-    below `moments` as the filters do away from any boundary.
 
-    Attributes
-    ----------
-    analysis
-        [coefficient, sample]: the filters under reflection, with a margin of zeros round the segment.
-    unbounded
-        The same for the filters that would run at those positions if the signal went on into the margin.
-    synthesis
-        [sample, coefficient]: the synthesis filters under reflection.
-    covariance
-        That of the signal, over the segment and its margin.
-    """
+def _descend(design: Design, parameters: Floats, precision: float) -> Floats:
+    """A minimum of equation 7 that no other signs or order of its filters improve."""
+    options = {"ftol": precision, "gtol": 0, "maxiter": 1000}
+    while True:
+        parameters = design.realigned(parameters)
+        found = minimize(design.cost, parameters, jac=True, method="L-BFGS-B", options=options)
+        parameters = found.x
+        if not design.cost(design.realigned(parameters))[0] < found.fun - _SAME_COST:
+            return parameters
 
-    def __init__(self, wavelet: str, in_place: bool, start: int, length: int, rows: slice, moments: int):
-        bank = filters(wavelet)
-        places = positions(wavelet, in_place, start, length)
-        parities = places % 2
-        norms = bank.norms[parities, None]
-        margin = REACH + 1
-        samples = length + 2 * margin
 
-        whole = norms * reflected(wavelet, in_place, start, length)
-        self.analysis = np.pad(whole[rows], ((0, 0), (margin, margin)))
-        self.synthesis = np.linalg.inv(whole)[:, rows]
-        unbounded = np.zeros((length, samples))
-        sample_of_tap = places[:, None] + OFFSETS - start + margin
-        np.put_along_axis(unbounded, sample_of_tap, bank.analysis[parities], axis=1)
-        self.unbounded = (norms * unbounded)[rows]
-        self.covariance = toeplitz(CORRELATION ** np.arange(samples))
+def _within(design: Design, parameters: Floats, tolerance: float) -> Floats | None:
+    """A minimum near `parameters` with synthesis energies within `tolerance` of 1, if one is found."""
+    excess, slopes = design.energies(parameters)
+    # Where there are as many moments as low-pass filters, no parameter moves those filters' energies.
+    is_pinned = np.abs(slopes).max(axis=1) < _SLACK
+    if (is_pinned & (np.abs(excess) > tolerance)).any():
+        return None
 
-        # Each low-pass coefficient can carry one polynomial.
-        lows = int((parities[rows] == EVEN).sum())
-        polynomials = np.vander(np.linspace(-1, 1, samples), min(moments, lows))
-        actual = self.analysis @ polynomials
-        desired = self.unbounded @ polynomials
-        # The matrix nearest the identity that takes `actual` to `desired`, and the changes that keep it so.
-        self.nearest = np.eye(len(actual)) + (desired - actual) @ np.linalg.pinv(actual)
-        self.free = null_space(actual.T).T
+    def bound(sign: int) -> dict[str, Any]:
+        """SciPy's constraint that no energy is too far below 1 (sign 1) or above it (sign -1)."""
+        return {
+            "type": "ineq",
+            "fun": lambda parameters: tolerance + sign * design.energies(parameters)[0],
+            "jac": lambda parameters: sign * design.energies(parameters)[1],
+        }
 
-    def matrix(self, parameters: Floats) -> Floats:
-        """U, given the free parameters as a flat array."""
-        return self.nearest + parameters.reshape(len(self.nearest), -1) @ self.free
-
-    def energies(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """How far each synthesis filter's energy is above 1, and its derivative by each parameter."""
-        inverse = np.linalg.inv(self.matrix(parameters))
-        synthesis = self.synthesis @ inverse
-        slopes = -2 * np.einsum("ik,jk->kij", synthesis.T @ synthesis, self.free @ inverse)
-        return (synthesis**2).sum(axis=0) - 1, slopes.reshape(len(inverse), -1)
-
-    def cost(self, parameters: Floats) -> tuple[float, Floats]:
-        """Equation 7, and its gradient."""
-        analysis = self.matrix(parameters) @ self.analysis
-        analysis_excess = (analysis**2).sum(axis=1) - 1
-        synthesis_excess, slopes = self.energies(parameters)
-        misalignment = analysis - self.unbounded
-        correlated = misalignment @ self.covariance
-        cost = (
-            ANALYSIS_WEIGHT * analysis_excess @ analysis_excess
-            + SYNTHESIS_WEIGHT * synthesis_excess @ synthesis_excess
-            + ALIGNMENT_WEIGHT * (correlated * misalignment).sum()
+    options = {"ftol": 1e-13, "maxiter": 200}
+    try:
+        found = minimize(
+            design.cost,
+            parameters,
+            jac=True,
+            method="SLSQP",
+            constraints=[bound(1), bound(-1)],
+            options=options,
         )
-        # The derivative of the first and the third term by each tap of the analysis filters.
-        by_tap = 4 * ANALYSIS_WEIGHT * analysis_excess[:, None] * analysis + 2 * ALIGNMENT_WEIGHT * correlated
-        gradient = (by_tap @ self.analysis.T @ self.free.T).ravel()
-        return cost, gradient + 2 * SYNTHESIS_WEIGHT * synthesis_excess @ slopes
+        is_within = np.abs(design.energies(found.x)[0]).max() <= tolerance + _SLACK
+    except np.linalg.LinAlgError:  # a bound that cannot be met may drive U to a singular matrix
+        return None
+    return design.realigned(found.x) if is_within else None
 
-    def solve(self, tolerance: float | None) -> Floats:
-        """The best U near the identity with synthesis energies within `tolerance` of 1, if that is set."""
 
-        def bound(sign: int, limit: float) -> dict[str, Any]:
-            """SciPy's constraint that no energy is more than `limit` below 1 (sign 1) or above (sign -1)."""
-            return {
-                "type": "ineq",
-                "fun": lambda parameters: limit + sign * self.energies(parameters)[0],
-                "jac": lambda parameters: sign * self.energies(parameters)[1],
-            }
+def _distinct(design: Design, minima: list[Floats]) -> list[Floats]:
+    """The first of the minima that have each cost, cheapest first."""
+    by_cost: dict[float, Floats] = {}
+    for parameters in minima:
+        cost, _ = design.cost(parameters)
+        if all(abs(cost - other) > _SAME_COST for other in by_cost):
+            by_cost[cost] = parameters
+    return [by_cost[cost] for cost in sorted(by_cost)]
 
-        # Start from a matrix that is not symmetric. Some optima are mirror images of each other, and from a
-        # symmetric start, rounding errors would choose between them.
-        parameters = (0.01 * (1 + np.tri(len(self.nearest))) @ self.free.T).ravel()
-        found = minimize(self.cost, parameters, jac=True, method="BFGS", options={"gtol": 1e-9})
-        if tolerance is not None:
-            options = {"ftol": 1e-13, "maxiter": 1000}
-            found = minimize(
-                self.cost,
-                found.x,
-                jac=True,
-                method="SLSQP",
-                constraints=[bound(1, tolerance), bound(-1, tolerance)],
-                options=options,
-            )
-            if np.abs(self.energies(found.x)[0]).max() > tolerance + 1e-8:
-                raise InputError(f"no boundary filters were found with energies within {tolerance} of 1")
-        return self.matrix(found.x)
+
+def best_matrix(design: Design, tolerance: float | None) -> Floats | None:
+    """The best U with synthesis energies within `tolerance` of 1, if that is set. None if none is found."""
+    rough = _distinct(design, [_descend(design, start, _ROUGH) for start in _starts(design)])
+    minima = _distinct(design, [_descend(design, parameters, _FINE) for parameters in rough])
+    if tolerance is not None:
+        bounded = [_within(design, parameters, tolerance) for parameters in minima]
+        minima = _distinct(design, [parameters for parameters in bounded if parameters is not None])
+    return design.matrix(minima[0]) if minima else None
+
+
+def _solve(wavelet: str, in_place: bool, case: Case, moments: int, tolerance: float | None) -> Floats:
+    """One matrix of `optimise`."""
+    if case.length < SHORTEST_BOUNDED:
+        tolerance = None
+    problem = (wavelet, in_place, case.start, case.length, case.rows, moments)
+    matrix = best_matrix(Design(*problem), tolerance)
+    if matrix is None and moments > 1:
+        matrix = best_matrix(Design(*problem, high_pass_only=True), tolerance)
+    if matrix is None:
+        raise InputError(f"no boundary matrix {case.name!r} was found with energies within {tolerance} of 1")
+    return matrix
 
 
 def optimise(
     wavelet: str, in_place: bool = False, *, moments: int = 1, tolerance: float | None = ENERGY_TOLERANCE
 ) -> dict[str, Floats]:
-    """Design every boundary matrix of a wavelet.
+    """Design every boundary matrix of a wavelet, for the `boundary_matrices` of `wavedec2`.
 
     Parameters
     ----------
     wavelet, in_place
         As in `Settings`.
     moments
-        The number of vanishing moments that the high-pass filters keep at a boundary: 1 or 2.
+        The number of vanishing moments that the high-pass filters keep at a boundary: 1 or 2. With 2, the
+        low-pass filters also answer a ramp as they do inside, in each matrix that can then meet `tolerance`.
+        A segment with a single low-pass coefficient keeps one moment.
     tolerance
-        How far from 1 a synthesis filter's energy may be. None minimises equation 7 with no such bound.
+        How far from 1 a synthesis filter's energy may be, in segments of four samples or more. None
+        minimises equation 7 with no such bound.
 
     Returns
     -------
     dict
         The matrices by name: "odd start", "even stop" and so on for the ends of a long segment, and such as
         "odd start, length 3" for the whole of a short one.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or no filters are found within the tolerance.
     """
     moments = whole_number("moments", moments, 1, 2)
-    found = {}
-    # Each short segment has a matrix of its own. One long length, with both starts, has every kind of end.
-    short_lengths = range(2, 2 * EDGE)
-    long_length = 6 * EDGE
-    for length in (*short_lengths, long_length):
-        for start in (0, 1):
-            for name, rows in blocks(start, length).items():
-                design = Design(wavelet, in_place, start, length, rows, moments)
-                found[name] = design.solve(tolerance if length >= SHORTEST_BOUNDED else None)
+    if tolerance is not None and not (isinstance(tolerance, Real) and float(tolerance) >= 0):
+        raise InputError(f"tolerance must be None or a number from 0 up, not {tolerance!r}")
+    one_of("wavelet", wavelet, WAVELETS)
+    in_place = bool(in_place) and has_even_length(wavelet)  # the other wavelets are always in place
+    found = Designed({case.name: _solve(wavelet, in_place, case, moments, tolerance) for case in cases()})
+    found.variant = OPTIMISED.get((wavelet, in_place), wavelet)
     return found
 
 

@@ -21,7 +21,7 @@ from .limits import check_size, reading
 from .npy import check_numbers, read_array
 from .source import Source
 
-VERSION = 1
+VERSION = 2  # the latest. A file gets the earliest that can hold its transform
 _SIDE = "side_"  # the prefix of the keys that hold side information
 _MAX_SETTINGS_BYTES = 1 << 20
 # Side information describes the picture, so all of it together is bounded by the picture's size.
@@ -32,9 +32,13 @@ _SIDE_BYTES_EXTRA = 1 << 20
 def save(path: PathLike, decomposition: Decomposition) -> None:
     """Store a decomposition, atomically, with all that `load` and `waverec2` need."""
     check_coefficients(decomposition)
+    version = decomposition.settings.file_version
+    settings = decomposition.settings.to_dict()
+    if version == 1:
+        settings.pop("revision", None)  # version 1 has no such key, and always means revision 1
     arrays = {
-        "version": np.array(VERSION),
-        "settings": np.array(json.dumps(decomposition.settings.to_dict())),
+        "version": np.array(version),
+        "settings": np.array(json.dumps(settings)),
         "labels": decomposition.labels,
     }
     for band in decomposition:
@@ -97,12 +101,14 @@ class _Reader:
     def decomposition(self) -> Decomposition:
         """Read the whole file."""
         version = int(self.array("version", _is_integer, "one integer"))
-        if version != VERSION:
-            raise InputError(
-                f"its format is version {version}, and this sadwt reads version {VERSION}: upgrade"
-            )
+        if not 1 <= version <= VERSION:
+            raise InputError(f"its format is version {version}, and this sadwt reads 1 to {VERSION}: upgrade")
         text = self.array("settings", _is_text, "JSON text")
         settings = Settings.from_dict(json.loads(str(text)))
+        if version != settings.file_version:
+            raise InputError(
+                f"it says version {version}, but has settings of version {settings.file_version}"
+            )
         labels = self.array("labels", _is_label_map, "a label map")
         labels = as_labels(labels.shape, None, labels)
         side = self.side(labels.size)

@@ -4,6 +4,8 @@ wavelets, filters, gains
     Each wavelet's lifting steps or taps, and the filters and band energies that follow from them.
 bands
     The four bands of a level, and where they lie.
+boundaries
+    The matrices of the optimised boundaries: which there are, and what a valid set is.
 declaration
     How a setting is declared, once.
 fixedpoint, settings, core

@@ -51,3 +51,12 @@ def interleave(bands: dict[str, Array], phase: tuple[int, int]) -> Array:
     for name, band in bands.items():
         array[lattice(name, phase)] = band
     return array
+
+
+def bounding_box(labels: Array) -> tuple[slice, slice]:
+    """The rows and the columns that hold a shape. An empty one gets the first of each."""
+    rows = np.flatnonzero(labels.any(axis=1))
+    columns = np.flatnonzero(labels.any(axis=0))
+    if len(rows) == 0:
+        return slice(0, 1), slice(0, 1)
+    return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)

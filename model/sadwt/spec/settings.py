@@ -1,10 +1,12 @@
 """Everything that decides a transform's result, checked once."""
 
 import re
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ..support.errors import InputError, whole_number
+from .boundaries import Matrices, checked_matrices
 from .declaration import check_declared, setting
 from .fixedpoint import FixedPoint, Word
 from .wavelets import FILTERED, FIXED_POINT, IN_CORES, LIFTED, has_even_length
@@ -18,6 +20,9 @@ MAX_LEVELS = 8
 MAX_BIT_DEPTH = 16
 # In place of phases, this asks for a search for the best ones.
 SEARCH = "auto"
+# The latest revision of the transforms. A correction that changes coefficients makes a new one, and the
+# earlier ones stay, for the files that were stored with them.
+REVISION = 2
 
 # For each level, finest first, the phase along y and along x.
 Phases = tuple[tuple[int, int], ...]
@@ -46,6 +51,8 @@ class Settings:
     Once built, `phases` always has one `(y, x)` for each level. `bit_depth` is None only for the
     floating-point transform of samples that are not pixels. `singles` is always "mpeg4" for 6/10 unless
     it is `in_place`: under half-sample symmetry a single sample can only give a low-pass coefficient.
+    `revision` is always the latest for a transform that is the same in all revisions. `boundary_matrices`
+    is kept as pairs of a name and rows, which `dict` takes.
 
     Raises
     ------
@@ -86,12 +93,26 @@ class Settings:
         model_only=True,
     )
     cross_borders: bool = setting(False, "use real samples across the partition's borders", model_only=True)
+    boundary_matrices: Matrices | None = field(default=None, repr=False)  # too large for a flag
+    revision: int = setting(
+        REVISION,
+        "1 is optimised 6/10 and the trees of directions as files of version 1 have them",
+        choices=(1, REVISION),
+        model_only=True,
+    )
 
     def __post_init__(self) -> None:
+        if isinstance(self.boundary, Mapping):
+            raise InputError("boundary takes a name: give the matrices as boundary_matrices")
         check_declared(self)
+        if self.boundary_matrices is not None and self.boundary == "symmetric":
+            object.__setattr__(self, "boundary", "optimised")
         self._check_boundary()
         self._check_directions()
         self._check_fixed()
+        self._check_matrices()
+        if not self._has_revisions:
+            object.__setattr__(self, "revision", REVISION)
         object.__setattr__(self, "phases", _checked_phases(self.phases, self.levels))
         if self.integer:  # then None is no bit depth
             whole_number("bit_depth", self.bit_depth, 1, MAX_BIT_DEPTH)
@@ -120,6 +141,14 @@ class Settings:
                 )
             object.__setattr__(self, "singles", "mpeg4")
 
+    def _check_matrices(self) -> None:
+        if self.boundary_matrices is None:
+            return
+        if self.boundary != "optimised":
+            raise InputError(f'boundary_matrices are for boundary="optimised", not "{self.boundary}"')
+        matrices = checked_matrices(self.boundary_matrices, self.wavelet, self.in_place)
+        object.__setattr__(self, "boundary_matrices", matrices)
+
     def _check_directions(self) -> None:
         plain_lifting = not self.filtered and self.fixed is None and self.singles == "keep"
         if self.directions is not None and not plain_lifting:
@@ -128,6 +157,19 @@ class Settings:
             )
         if self.cross_borders and self.directions != "segments":
             raise InputError('cross_borders applies to the partition of directions="segments"')
+
+    @property
+    def _has_revisions(self) -> bool:
+        """Whether revision 2 changed this transform: its stored matrices, or where its trees lie."""
+        stored_matrices = self.boundary == "optimised" and self.boundary_matrices is None
+        return (stored_matrices and self.wavelet == "6/10") or self.directions in ("blocks", "auto")
+
+    @property
+    def file_version(self) -> int:
+        """The earliest version of the .npz and the .sw format that can hold this transform."""
+        if self.boundary_matrices is not None:
+            return 2
+        return self.revision if self._has_revisions else 1
 
     @property
     def model_only(self) -> str | None:
@@ -170,15 +212,22 @@ class Settings:
         return bits[level - 1] if isinstance(bits, tuple) else bits
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings as JSON data."""
-        return asdict(self)
+        """The settings as JSON data. It has `boundary_matrices` and `revision` only where they matter."""
+        data = asdict(self)
+        if self.boundary_matrices is None:
+            del data["boundary_matrices"]
+        else:
+            data["boundary_matrices"] = dict(self.boundary_matrices)
+        if not self._has_revisions:
+            del data["revision"]
+        return data
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Settings":
-        """The inverse of `to_dict`."""
+        """The inverse of `to_dict`. Data that names no revision was stored before there was a second."""
         try:
             fixed = data.get("fixed")
-            return cls(**{**data, "fixed": None if fixed is None else FixedPoint(**fixed)})
+            return cls(**{"revision": 1, **data, "fixed": None if fixed is None else FixedPoint(**fixed)})
         except (TypeError, AttributeError) as error:
             raise InputError(f"the stored settings are not valid: {error}") from None
 

@@ -1,6 +1,6 @@
 """The shape-adaptive transform of a picture, and its inverse."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..families.directional.side import side_of_map
 from ..families.interface import Side
 from ..spec.bands import DETAILS, kept_bands
 from ..spec.fixedpoint import FixedPoint
-from ..spec.settings import SEARCH, Settings
+from ..spec.settings import REVISION, SEARCH, Settings
 from ..support.arrays import Array
 from ..support.errors import InputError
 from .checks import check_coefficients, check_picture
@@ -39,6 +39,8 @@ def wavedec2(
     directions: str | ArrayLike | None = None,
     partition: ArrayLike | None = None,
     cross_borders: bool = False,
+    boundary_matrices: Mapping[str, ArrayLike] | None = None,
+    revision: int = REVISION,
 ) -> Decomposition:
     """Transform an object of any shape into as many coefficients as it has pixels.
 
@@ -82,6 +84,10 @@ def wavedec2(
         A (height, width) map whose values tell the segments apart. Without one the object is one segment.
     cross_borders
         Use the real samples across a border between segments, in place of symmetric extension.
+    boundary_matrices
+        Optimised boundary filters in place of the built-in ones, from `extensions.optimiser.optimise`.
+    revision
+        1 gives optimised 6/10 and the trees of "blocks" and "auto" as files of version 1 have them.
 
     Returns
     -------
@@ -118,6 +124,8 @@ def wavedec2(
         "in_place": in_place,
         "directions": "segments" if by_segments else directions,
         "cross_borders": cross_borders,
+        "boundary_matrices": boundary_matrices,
+        "revision": revision,
     }
     bit_depth, signed = pixel_format(picture, shape, bit_depth, signed, Settings(**chosen).integer)
     settings = Settings(**chosen, bit_depth=bit_depth, signed=signed)

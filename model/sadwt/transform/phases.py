@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..families import family_of
-from ..spec.bands import kept_bands
+from ..spec.bands import bounding_box, kept_bands
 from ..spec.gains import band_gains
 from ..spec.settings import Phases, Settings
 from ..support.arrays import Array, Floats
@@ -43,14 +43,6 @@ class NodeBands(NamedTuple):
     nodes: tuple[slice, slice]
     values: Array
     labels: Array
-
-
-def _bounding_box(labels: Array) -> tuple[slice, slice]:
-    rows = np.flatnonzero(labels.any(axis=1))
-    columns = np.flatnonzero(labels.any(axis=0))
-    if len(rows) == 0:
-        return slice(0, 1), slice(0, 1)
-    return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
 
 
 def _mosaics(squares: list[Array]) -> list[Array]:
@@ -88,7 +80,7 @@ def _as_tiles(mosaic: Array, count: int) -> Array:
 def walk(image: Array, labels: Array, settings: Settings) -> Iterator[NodeBands]:
     """Every band of every node. A node's (y, x) are the lowest `level` bits of its configurations'."""
     family = family_of(replace(settings, phases=(), fixed=None, directions=None, cross_borders=False))
-    box = _bounding_box(labels)
+    box = bounding_box(labels)
     for channel in np.moveaxis(np.atleast_3d(image[box]), 2, 0):
         lows = [_as_tiles(channel, 1)]
         low_labels = [_as_tiles(labels[box], 1)]
@@ -109,7 +101,7 @@ def walk(image: Array, labels: Array, settings: Settings) -> Iterator[NodeBands]
 
 def phases_of(configuration: tuple[int, int], labels: Array, settings: Settings) -> Phases:
     """The `phases` setting that gives a configuration, for the object where it lies in its frame."""
-    rows, columns = _bounding_box(labels)
+    rows, columns = bounding_box(labels)
     along_y = _phases_along_axis(configuration[0], rows.start, settings)
     along_x = _phases_along_axis(configuration[1], columns.start, settings)
     return tuple(zip(along_y, along_x, strict=True))

@@ -68,7 +68,7 @@ def test_large_sizes_are_refused_with_no_memory(side, seal, message):
     [
         (b"", "not a file"),
         (b"\x89PNG", "not a file"),
-        (b"SW\x20" + bytes(40), "version 2"),
+        (b"SW\x30" + bytes(40), "version 3"),
         (b"SW\x10", "cut short"),
     ],
 )

@@ -1,8 +1,11 @@
 """Seeded objects and one-dimensional views for the tests of the extensions."""
 
+from functools import cache
+
 import numpy as np
 
 import sadwt
+from sadwt.extensions.optimiser import optimise
 from sadwt.gains import band_gains
 
 # The low-pass filters as their sources print them: (analysis, synthesis), each summing to sqrt(2).
@@ -18,6 +21,12 @@ TAPS = {
     "9/3": (np.array([3, -6, -16, 38, 90, 38, -16, -6, 3]) * 2**0.5 / 128, np.array([1, 2, 1]) * 2**0.5 / 4),
     "6/10": (np.array(_SIX + _SIX[::-1]), np.array(_TEN + _TEN[::-1])),
 }
+
+
+@cache
+def designed(wavelet, in_place):
+    """The boundary matrices with two vanishing moments. They take seconds, so the tests share them."""
+    return optimise(wavelet, in_place, moments=2)
 
 
 def awkward_mask(rng, height, width):

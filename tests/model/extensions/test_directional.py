@@ -107,11 +107,14 @@ def test_samples_cross_a_border_only_when_asked_to():
 
 @pytest.mark.parametrize(("directions", "leaf"), [("blocks", 16), ("auto", 4)])
 def test_a_partition_is_found(directions, leaf):
-    image = np.where(X < 48, stripes(DISC.shape, 1), stripes(DISC.shape, -1))
+    corner = 5  # of the disc's bounding box, from which the blocks are counted
+    left = X - corner < 48
+    image = np.where(left, stripes(DISC.shape, 1), stripes(DISC.shape, -1))
     d = sadwt.wavedec2(image, DISC, directions=directions)
     found = direction_maps(d.labels, d.settings, d.side)[0][0]
-    assert (found == np.where(X < 48, 6, 2))[DISC].mean() > 0.95
-    assert np.array_equal(found, np.kron(found[::leaf, ::leaf], np.ones((leaf, leaf))))
+    assert (found == np.where(left, 6, 2))[DISC].mean() > 0.95
+    boxed = found[corner : corner + 80, corner : corner + 80]
+    assert np.array_equal(boxed, np.kron(boxed[::leaf, ::leaf], np.ones((leaf, leaf))))
     assert detail(d) < 0.7 * detail(sadwt.wavedec2(image, DISC, directions="segments"))
     assert np.array_equal(decompose(image, d.labels, d.settings, d.side).mallat(), d.mallat())
 

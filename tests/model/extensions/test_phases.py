@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from tests.model.extensions.shapes import awkward_mask, smooth_texture
+from tests.model.extensions.shapes import awkward_mask, smooth_texture, stripes
 
 import sadwt
 from sadwt.extensions.phases import best_for_budget
@@ -72,6 +72,83 @@ def test_any_shift_gives_the_same_best_coefficients(variant):
         assert np.array_equal(coefficients(d), unmoved)
         chosen.add(d.settings.phases)
     assert len(chosen) == 64
+
+
+def steered_object(size=(45, 54)):
+    """Stripes that turn, so that the blocks choose several directions, and a partition along the turn."""
+    rng = np.random.default_rng(5)
+    y, x = np.indices(size)
+    right = x + y // 3 > 30
+    image = np.where(right, stripes(size, 1), stripes(size, -2)) // 2 + smooth_texture(rng, *size) // 2
+    mask = (np.hypot(y - 22, x - 27) < 26) & (rng.random(size) > 0.03)
+    return image, mask, right.view(np.uint8)
+
+
+def framed(array, margins, fill=0):
+    """The array with these (top, bottom, left, right) margins."""
+    padding = [margins[:2], margins[2:], *[(0, 0)] * (array.ndim - 2)]
+    return np.pad(array, padding, constant_values=fill)
+
+
+# Odd and even shifts and frame sizes, and shifts past a leaf, a block and the largest root.
+MARGINS = [
+    (1, 0, 0, 0),
+    (0, 0, 1, 1),
+    (3, 2, 5, 0),
+    (8, 1, 16, 7),
+    (17, 0, 30, 3),
+    (67, 5, 2, 2),
+    (6, 0, 259, 0),
+]
+STEERED = [
+    {"wavelet": "5/3", "directions": "blocks"},
+    {"wavelet": "5/3", "directions": "auto", "order": "rows"},
+    {"wavelet": "9/7", "directions": "blocks", "order": "rows"},
+    {"wavelet": "9/7", "directions": "auto"},
+    {"wavelet": "5/3", "directions": "segments"},
+    {"wavelet": "9/7", "directions": "segments", "cross_borders": True},
+]
+each_steered = pytest.mark.parametrize("variant", STEERED, ids=lambda v: " ".join(map(str, v.values())))
+
+
+def assert_invariant(variant, all_margins, levels, colour_and_labels):
+    image, mask, partition = steered_object()
+    labels = mask.view(np.uint8)
+    if colour_and_labels:
+        image = np.dstack([image, image[::-1], 255 - image])
+        labels = labels * (1 + (np.arange(len(mask)) > 20))[:, None]
+    name = "directions" if variant["directions"] == "segments" else "tree"
+
+    def transformed(margins):
+        more = {"partition": framed(partition, margins)} if name == "directions" else {}
+        picture, shape = framed(image, margins, fill=200), framed(labels, margins)
+        return sadwt.wavedec2(picture, labels=shape, levels=levels, phases="auto", **variant, **more)
+
+    unmoved = transformed((0, 0, 0, 0))
+    assert len(np.unique(unmoved.side[name])) > 1
+    for margins in all_margins:
+        d = transformed(margins)
+        assert np.array_equal(coefficients(d), coefficients(unmoved)), margins
+        assert np.array_equal(d.side[name], unmoved.side[name])
+        assert np.allclose(sadwt.waverec2(d)[d.mask], image[mask], rtol=0, atol=1e-9)
+
+
+@each_steered
+def test_any_shift_gives_the_same_directions_and_coefficients(variant):
+    assert_invariant(variant, MARGINS, levels=3, colour_and_labels=False)
+
+
+@pytest.mark.slow
+@each_steered
+@pytest.mark.parametrize("levels", [1, 2, 4, 7])
+def test_random_shifts_and_frames_of_a_colour_label_map(variant, levels):
+    margins = [tuple(each) for each in np.random.default_rng(levels).integers(0, 70, (12, 4))]
+    assert_invariant(variant, margins, levels, colour_and_labels=True)
+
+
+def test_the_trees_of_revision_1_stay_with_the_frame():
+    with pytest.raises(AssertionError):
+        assert_invariant({"directions": "auto", "revision": 1}, MARGINS, levels=3, colour_and_labels=False)
 
 
 def test_colour_costs_the_sum_of_its_channels():

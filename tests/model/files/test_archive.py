@@ -79,7 +79,8 @@ def test_coefficients_edited_with_numpy(path):
 @pytest.mark.parametrize(
     ("key", "change", "message"),
     [
-        ("version", lambda a: a + 1, "version 2"),
+        ("version", lambda a: a + 1, "version 2, but has settings of version 1"),
+        ("version", lambda a: a + 2, "version 3.*upgrade"),
         ("version", lambda a: None, "missing"),
         ("HL1", lambda a: None, "'HL1' is missing"),
         ("HL1", lambda a: a[1:], "must be of shape"),

@@ -1,21 +1,24 @@
 """Putting a file together from its parts, and taking it apart.
 
-    "SW" | bit fields | side information | shape | checksum of all that | texture
+    "SW" | bit fields | boundary matrices | side information | shape | checksum of all that | texture
 
-The bit fields are the version, the header, the three parts' lengths, and the texture's checksum.
+The bit fields are the version, the header, the three parts' lengths, and the texture's checksum. A file has
+the earliest version that can hold its transform. Only version 2 can have boundary matrices.
 """
 
 from binascii import crc_hqx
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from bitstring import BitArray, Bits, Reader
 
 from ...support.errors import InputError
 from .header import Field, Header, Read, header_fields, read_header
+from .matrices import MATRIX_BYTES, decode_matrices, encode_matrices
 
 MAGIC = b"SW"
-VERSION = 1
+VERSION = 2  # the latest
 
 _LONGEST_HEADER = 256  # no file's bit fields go past this byte
 _CHECKSUM_BYTES = 2
@@ -66,9 +69,12 @@ def _read_length(read: Read) -> int:
 
 def pack(parts: Parts) -> bytes:
     """The file that has these parts."""
+    version = parts.header.settings.file_version
+    matrices = encode_matrices(parts.header.settings.boundary_matrices)
     fields = [
-        ("u4", VERSION),
+        ("u4", version),
         *header_fields(parts.header),
+        *([("u1", len(matrices) > 0)] if version > 1 else []),
         *_length_fields(parts.side),
         *_length_fields(parts.shape),
         (_texture_length_field(parts.header), len(parts.texture)),
@@ -77,8 +83,14 @@ def pack(parts: Parts) -> bytes:
     bits = BitArray()
     for kind, value in fields:
         bits.append(f"{kind}={int(value)}")
-    front = MAGIC + bits.tobytes() + parts.side + parts.shape
+    front = MAGIC + bits.tobytes() + matrices + parts.side + parts.shape
     return front + _checksum(front).to_bytes(_CHECKSUM_BYTES) + parts.texture
+
+
+def _with_matrices(header: Header, data: bytes) -> Header:
+    """The header with these coded boundary matrices in its settings."""
+    given: dict[str, Any] = {"boundary_matrices": decode_matrices(data)}
+    return replace(header, settings=replace(header.settings, **given))
 
 
 def unpack(data: bytes) -> Parts:
@@ -87,12 +99,14 @@ def unpack(data: bytes) -> Parts:
         raise InputError("this is not a file from `sadwt encode`")
     reader = Reader(Bits.from_bytes(data[len(MAGIC) : _LONGEST_HEADER]))
     read: Read = reader.read_value
-    if (version := read("u4")) != VERSION:
+    version = read("u4")
+    if not 1 <= version <= VERSION:
         raise InputError(
-            f"the file is damaged or of a later format: it says version {version}, not {VERSION}"
+            f"the file is damaged or of a later format: it says version {version}, not 1 to {VERSION}"
         )
     try:
-        header = read_header(read)
+        header = read_header(read, revision=version)
+        has_matrices = version > 1 and read("u1")
         side_length = _read_length(read)
         shape_length = _read_length(read)
         texture_length = read(_texture_length_field(header))
@@ -102,7 +116,8 @@ def unpack(data: bytes) -> Parts:
     except (IndexError, ValueError):
         raise InputError("the header is cut short or damaged") from None
 
-    side_at = len(MAGIC) + (reader.pos + 7) // 8
+    matrices_at = len(MAGIC) + (reader.pos + 7) // 8
+    side_at = matrices_at + (MATRIX_BYTES if has_matrices else 0)
     shape_at = side_at + side_length
     checksum_at = shape_at + shape_length
     texture_at = checksum_at + _CHECKSUM_BYTES
@@ -110,6 +125,8 @@ def unpack(data: bytes) -> Parts:
         raise InputError(f"the file is cut short or damaged: its header and shape take {texture_at} bytes")
     if _checksum(data[:checksum_at]) != int.from_bytes(data[checksum_at:texture_at]):
         raise InputError("the header or the shape is damaged: the checksum is wrong")
+    if has_matrices:
+        header = _with_matrices(header, data[matrices_at:side_at])
     texture = data[texture_at : texture_at + texture_length]
     missing = texture_length - len(texture)
     if not missing and _checksum(texture) != texture_checksum:

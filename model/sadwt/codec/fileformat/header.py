@@ -103,8 +103,11 @@ def header_fields(header: Header) -> Iterator[Field]:
     yield "u5", header.planes
 
 
-def read_header(read: Read) -> Header:
-    """Undo `header_fields`. A choice that is past the end of its list raises an IndexError."""
+def read_header(read: Read, revision: int) -> Header:
+    """Undo `header_fields`. A choice that is past the end of its list raises an IndexError.
+
+    No field holds the transform's `revision`: it is the file's version.
+    """
     coder = CODERS[read("u3")]
     learned = bool(read("u1"))
     size_bits = read("u4") + 1
@@ -115,7 +118,7 @@ def read_header(read: Read) -> Header:
     bit_depth = read("u4") + 1
     signed = bool(read("u1"))
     alpha = bool(read("u1"))
-    settings = Settings(bit_depth=bit_depth, signed=signed, **_read_transform(read))
+    settings = Settings(bit_depth=bit_depth, signed=signed, revision=revision, **_read_transform(read))
     means = None
     if read("u1"):
         means = tuple(read(f"u{settings.pixel.bits}") + settings.pixel.low for _ in range(channels))

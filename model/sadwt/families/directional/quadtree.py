@@ -1,6 +1,6 @@
 """A quadtree that gives each block of samples a direction: the search for the best one, and its symbols.
 
-The frame is tiled with square *roots*. A node is either a *leaf*, which has one direction, or is split into
+A rectangle is tiled with square *roots*. A node is either a *leaf*, which has one direction, or is split into
 four. A tree is stored as a symbol for each node that holds part of the object: a leaf's direction, or
 `SPLIT`. The symbols go depth by depth from the roots, each depth in raster order.
 

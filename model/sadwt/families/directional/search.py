@@ -10,7 +10,7 @@ from ...support.arrays import Array
 from ...support.errors import InputError
 from ..interface import Side
 from . import quadtree
-from .side import checked_array
+from .side import checked_array, read_tree
 from .stages import Stage, masked, stages
 from .steering import OFFSETS, STRAIGHT, Pass, bordered
 
@@ -37,14 +37,15 @@ def _costs(lifting: Pass, channels: list[Array], groups: Array, count: int, sett
 def _best_tree(lifting: Pass, channels: list[Array], stage: Stage, settings: Settings) -> tuple[Array, Array]:
     """One pass's tree, and the map that it stands for."""
     blocks = quadtree.BLOCKS[str(settings.directions)]
-    occupied = quadtree.occupancy(stage.labels, blocks)
+    rows, columns = stage.tree_area(settings)
+    occupied = quadtree.occupancy(stage.labels[rows, columns], blocks)
     leaves = occupied[-1]  # the smallest blocks
     y, x = lifting.where[ODD]
-    leaf_of_sample = (y // blocks.leaf) * leaves.shape[1] + x // blocks.leaf
+    leaf_of_sample = ((y - rows.start) // blocks.leaf) * leaves.shape[1] + (x - columns.start) // blocks.leaf
     costs = _costs(lifting, channels, leaf_of_sample, leaves.size, settings)
     price = BIT_PRICE * costs[:, STRAIGHT].sum() / max(len(y) * len(channels), 1)
     symbols = quadtree.search(costs.reshape(*leaves.shape, len(OFFSETS)), occupied, price)
-    return symbols, quadtree.read(symbols, stage.labels, blocks)[0]
+    return symbols, read_tree(symbols, stage, settings)[0]
 
 
 def _best_directions(

@@ -12,8 +12,8 @@ from ...support.arrays import Array
 from ...support.errors import InputError
 from ..interface import Side
 from . import quadtree
-from .stages import stages
-from .steering import OFFSETS
+from .stages import Stage, stages
+from .steering import OFFSETS, STRAIGHT
 
 
 def checked_array(side: Side, name: str, shape: tuple[int | None, ...], limit: int) -> Array:
@@ -72,13 +72,21 @@ def _maps_of_segments(labels: Array, settings: Settings, side: Side) -> list[lis
     ]
 
 
+def read_tree(symbols: Array, stage: Stage, settings: Settings) -> tuple[Array, Array]:
+    """The map of one pass under the tree at the front of `symbols`, and the symbols after that tree."""
+    area = stage.tree_area(settings)
+    blocks = quadtree.BLOCKS[str(settings.directions)]
+    directions = np.full(stage.labels.shape, STRAIGHT, np.uint8)
+    directions[area], rest = quadtree.read(symbols, stage.labels[area], blocks)
+    return directions, rest
+
+
 def _maps_of_trees(labels: Array, settings: Settings, side: Side) -> list[list[Array]]:
     symbols = checked_array(side, "tree", (None,), quadtree.SPLIT + 1)
-    blocks = quadtree.BLOCKS[str(settings.directions)]
     maps = []
     for stage in stages(labels, settings, side):
-        first, symbols = quadtree.read(symbols, stage.labels, blocks)
-        second, symbols = quadtree.read(symbols, stage.labels, blocks)
+        first, symbols = read_tree(symbols, stage, settings)
+        second, symbols = read_tree(symbols, stage, settings)
         maps.append([first, second])
     if len(symbols):
         raise InputError("the tree of directions is too long for this shape")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ...spec.bands import lattice
+from ...spec.bands import bounding_box, lattice
 from ...spec.settings import Settings
 from ...support.arrays import Array
 from ..interface import Side
@@ -19,6 +19,15 @@ class Stage(NamedTuple):
     labels: Array
     partition: Array
     phase: tuple[int, int]
+
+    def tree_area(self, settings: Settings) -> tuple[slice, slice]:
+        """The rows and columns that the level's quadtrees tile.
+
+        That is the object's bounding box, so the blocks move with the object. Revision 1 tiles the frame.
+        """
+        if settings.revision == 1:
+            return slice(0, None), slice(0, None)
+        return bounding_box(self.labels)
 
     def passes(self, settings: Settings) -> list[Pass]:
         """The level's two passes, in the order in which they run."""

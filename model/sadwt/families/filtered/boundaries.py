@@ -2,7 +2,7 @@
 
 Every kind starts from the matrix of symmetric reflection. "blended" then mixes the two outermost low-pass
 coefficients at an end. "optimised" multiplies the outermost `EDGE` coefficients at each end by a *boundary
-matrix* from boundaries.json, which `sadwt.extensions.optimiser` designed.
+matrix*: the user's, or one from boundaries.json, which `sadwt.extensions.optimiser` designed.
 """
 
 import json
@@ -12,36 +12,33 @@ from importlib.resources import files
 import numpy as np
 from numpy.typing import NDArray
 
+from ...spec.boundaries import OPTIMISED, blocks, positions
 from ...spec.filters import filters
+from ...spec.settings import REVISION, Settings
 from ...spec.wavelets import EVEN, ODD
 from ...support.arrays import Floats
-from .reflection import positions, reflected
+from .reflection import reflected
 
 # The weight of the outer coefficient in the boundary step of Mertins and Singh.
 ALPHA = 0.7
-# The number of coefficients at each end of a segment whose filters the reflection can change.
-EDGE = 5
-# The name in boundaries.json of each (wavelet, in_place) that has optimised boundaries.
-OPTIMISED = {("9/7", False): "9/7", ("6/10", False): "6/10", ("6/10", True): "6/10 in place"}
-_PARITIES = ("even", "odd")
-
-
-def blocks(start: int, length: int) -> dict[str, slice]:
-    """The name of each boundary matrix of a segment, with the coefficients that it recombines.
-
-    A long segment has one for each end. In a short one the ends overlap, and one matrix covers it all.
-    """
-    if length < 2 * EDGE:
-        return {f"{_PARITIES[start]} start, length {length}": slice(0, length)}
-    stop = _PARITIES[(start + length - 1) % 2]
-    return {f"{_PARITIES[start]} start": slice(0, EDGE), f"{stop} stop": slice(length - EDGE, length)}
+# The file of each revision's matrices. That of revision 1 has only those that have since been corrected.
+_FILES = {1: ("boundaries.json", "boundaries-1.json"), 2: ("boundaries.json",)}
 
 
 @cache
-def stored() -> dict[str, Floats]:
+def stored(revision: int = REVISION) -> dict[str, Floats]:
     """The matrices that the optimiser found. Stored coefficients depend on them: they can never change."""
-    text = files(__package__).joinpath("boundaries.json").read_text(encoding="utf-8")
-    return {name: np.array(matrix) for name, matrix in json.loads(text).items()}
+    by_name: dict[str, list[list[float]]] = {}
+    for name in _FILES[revision]:
+        by_name |= json.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
+    return {name: np.array(matrix) for name, matrix in by_name.items()}
+
+
+def _boundary_matrix(settings: Settings, name: str) -> Floats:
+    """The user's matrix of this name, or else the stored one."""
+    if settings.boundary_matrices is not None:
+        return np.array(dict(settings.boundary_matrices)[name])
+    return stored(settings.revision)[f"{OPTIMISED[settings.wavelet, settings.in_place]}, {name}"]
 
 
 def _blend(matrix: Floats, places: NDArray[np.intp], start: int) -> None:
@@ -59,13 +56,13 @@ def _blend(matrix: Floats, places: NDArray[np.intp], start: int) -> None:
         matrix[lows[-1]] = ALPHA * matrix[lows[-1]] + (1 - ALPHA) * matrix[lows[-2]]
 
 
-def _recombine(matrix: Floats, places: NDArray[np.intp], start: int, wavelet: str, in_place: bool) -> None:
+def _recombine(matrix: Floats, places: NDArray[np.intp], start: int, settings: Settings) -> None:
     """Multiply the rows at the ends of `matrix` by their boundary matrices (Mertins, equation 3)."""
     for name, rows in blocks(start, len(places)).items():
         parities = places[rows] % 2
         # The stored matrix is for coefficients of unit synthesis energy. Convert it to JPEG 2000's scaling.
-        norms = filters(wavelet).norms[parities]
-        mix = stored()[f"{OPTIMISED[wavelet, in_place]}, {name}"] * norms / norms[:, None]
+        norms = filters(settings.wavelet).norms[parities]
+        mix = _boundary_matrix(settings, name) * norms / norms[:, None]
         # A constant signal must keep its coefficients: 1 in the low band and 0 in the high. The stored digits
         # do that only to 1e-7, so take the remaining error out.
         of_constant = 1.0 - parities
@@ -73,12 +70,12 @@ def _recombine(matrix: Floats, places: NDArray[np.intp], start: int, wavelet: st
         matrix[rows] = mix @ matrix[rows]
 
 
-def analysis_matrix(wavelet: str, boundary: str, in_place: bool, start: int, length: int) -> Floats:
+def analysis_matrix(settings: Settings, start: int, length: int) -> Floats:
     """The matrix that takes a segment of at least two samples to its coefficients, as in `reflection`."""
-    matrix = reflected(wavelet, in_place, start, length)
-    places = positions(wavelet, in_place, start, length)
-    if boundary == "blended":
+    matrix = reflected(settings.wavelet, settings.in_place, start, length)
+    places = positions(settings.wavelet, settings.in_place, start, length)
+    if settings.boundary == "blended":
         _blend(matrix, places, start)
-    elif boundary == "optimised":
-        _recombine(matrix, places, start, wavelet, in_place)
+    elif settings.boundary == "optimised":
+        _recombine(matrix, places, start, settings)
     return matrix

@@ -1,20 +1,21 @@
 """The levels of the transforms that filter each segment as a whole: 9/3, 6/10 and optimised 9/7."""
 
 from collections.abc import Iterator
-from functools import cache
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...lifting import mpeg4
 from ...spec.bands import BANDS, Level, deinterleave, interleave, lattice
+from ...spec.boundaries import EDGE
 from ...spec.filters import filters
 from ...spec.settings import Settings
 from ...spec.wavelets import ODD, REACH
 from ...support.arrays import Array, Floats
 from ..interface import Family, Side
-from .boundaries import EDGE, analysis_matrix
+from .boundaries import analysis_matrix
 
 Indices = NDArray[np.intp]
 
@@ -40,15 +41,20 @@ class Table(NamedTuple):
     spans: Indices
 
 
-@cache
-def _table(wavelet: str, boundary: str, in_place: bool, singles: str, inverse: bool) -> Table:
+# The settings that decide a segment's matrix. Transforms that differ only in the others share a table.
+_OF_A_SEGMENT = ("wavelet", "boundary", "in_place", "singles", "boundary_matrices", "revision")
+
+
+@lru_cache(maxsize=64)
+def _table(inverse: bool, **of_a_segment: Any) -> Table:
+    settings = Settings(**of_a_segment)
     matrices = np.zeros((2, _LONGEST + 1, _LONGEST, _LONGEST))
     for start in (0, 1):
         for length in range(1, _LONGEST + 1):
             if length == 1:
-                matrix = np.array([[2.0 if start == ODD and singles == "jpeg2000" else 1.0]])
+                matrix = np.array([[2.0 if start == ODD and settings.singles == "jpeg2000" else 1.0]])
             else:
-                matrix = analysis_matrix(wavelet, boundary, in_place, start, length)
+                matrix = analysis_matrix(settings, start, length)
             matrices[start, length, :length, :length] = np.linalg.inv(matrix) if inverse else matrix
     taps = np.abs(matrices) > _ROUNDING_ERROR
     first = taps.argmax(axis=-1)
@@ -94,7 +100,7 @@ class Pass:
     def _moved(self) -> Indices:
         odd = self.starts == ODD
         if filters(self.settings.wavelet).even_length and not self.settings.in_place:
-            # See `reflection.positions`: the first coefficient after an odd start moves, and so does the
+            # See `spec.boundaries.positions`: the first coefficient after an odd start moves, and so does the
             # second if the segment has only two.
             return np.concatenate([self.firsts[odd], self.firsts[odd & (self.lengths == 2)] + 1])
         # Otherwise only MPEG-4's singles at odd positions do.
@@ -103,8 +109,7 @@ class Pass:
     def _filter(self, lines: Floats, inverse: bool) -> Floats:
         from . import kernels  # numba takes a while to import
 
-        chosen = self.settings
-        table = _table(chosen.wavelet, chosen.boundary, chosen.in_place, chosen.singles, inverse)
+        table = _table(inverse, **{name: getattr(self.settings, name) for name in _OF_A_SEGMENT})
         result = np.zeros(lines.shape)
         kernels.filter_segments(lines.ravel(), self.firsts, self.lengths, self.starts, *table, result.ravel())
         return result

@@ -10,22 +10,10 @@ turned into a high-pass coefficient, so that every coefficient lies on a sample 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...spec.boundaries import positions
 from ...spec.filters import OFFSETS, filters
 from ...spec.wavelets import EVEN, ODD
 from ...support.arrays import Floats
-
-
-def positions(wavelet: str, in_place: bool, start: int, length: int) -> NDArray[np.intp]:
-    """Where a segment's coefficients lie: low-pass at even positions, high-pass at odd ones.
-
-    After an odd start, even-length filters give a low-pass coefficient first. It lies at the position
-    before the segment, as do both coefficients of a segment of two, which is filtered as if it began there.
-    """
-    places = start + np.arange(length)
-    if start == ODD and filters(wavelet).even_length and not in_place:
-        moved = 2 if length == 2 else 1
-        places[:moved] -= 1
-    return places
 
 
 def _folded(wavelet: str, start: int, length: int, places: NDArray[np.intp]) -> Floats:
@@ -53,6 +41,7 @@ def reflected(wavelet: str, in_place: bool, start: int, length: int) -> Floats:
     matrix = _folded(wavelet, start, length, places)
     if in_place:
         # The first low-pass coefficient c0 becomes Mertins's high-pass d0 = c1 - c0. His coefficients have
-        # unit synthesis energy, so the difference is rescaled from the low band to the high.
+        # unit synthesis energy, so the difference is rescaled from the low band to the high. Its sign is
+        # the opposite of the one that suits the interior's high-pass: the optimised matrices turn it round.
         matrix[0] = (matrix[1] - matrix[0]) * bank.norms[EVEN] / bank.norms[ODD]
     return matrix
