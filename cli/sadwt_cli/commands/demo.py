@@ -7,7 +7,7 @@ example:
 import argparse
 
 from sadwt import Settings, files, wavedec2
-from sadwt.support import extras
+from sadwt.support import extras, places
 from sadwt_fpga.ip import write_bundle
 from sadwt_hdl import CoreConfig
 
@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     extras.require("cocotb", "cocotbext")
+    places.prepare_matplotlib()  # the photograph comes from it
     from sadwt_sim import Frame, cosimulate
     from sadwt_sim.engines.toolchain import find_tools
 

@@ -2,7 +2,6 @@
 
 import json
 import pkgutil
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from amaranth.lib import io
 from sadwt import InputError
 from sadwt.support import atomic
 from sadwt.support.errors import ToolError, one_of, whole_number
+from sadwt.support.places import scratch_folder
 from sadwt_hdl import CoreConfig, verilog
 
 from ..measuring.routing import Usage, fmax_mhz_of, usage_of
@@ -136,7 +136,7 @@ def build(
     stem = folder / f"{core.name}-{board}"
     log = stem.with_suffix(".log")
     bitstream = stem.with_suffix(BOARDS[board].suffix)
-    with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
+    with scratch_folder() as scratch:
         work = plan.extract(scratch)
         nextpnr_log = work / f"{top}.tim"
         try:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sadwt import InputError
 from sadwt.support import atomic
+from sadwt.support.cache import products
 from sadwt.support.errors import ToolError, whole_number
 from sadwt_hdl import CoreConfig, manifest, verilog
 
@@ -143,6 +144,5 @@ def _keep(entry: Path, keep: str | os.PathLike[str] | None, *subfolder: str) -> 
     """Copy the files of a cache entry to the user's folder `keep`, if there is one."""
     if keep is None:
         return
-    for file in entry.iterdir():
-        if file.is_file():
-            atomic.write_bytes(Path(keep, *subfolder, file.name), file.read_bytes())
+    for file in products(entry):
+        atomic.write_bytes(Path(keep, *subfolder, file.name), file.read_bytes())

@@ -6,6 +6,8 @@ arrays
     The names of array types.
 atomic
     Writing a file whole or not at all.
+places
+    Where caches and scratch files can be written.
 cache, sources, compiling
     Build products and compiled loops, kept for as long as the source that made them is unchanged.
 processes

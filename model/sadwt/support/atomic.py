@@ -3,12 +3,12 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
+from .places import scratch_folder
 
 PathLike = str | os.PathLike[str]
 
@@ -53,8 +53,8 @@ def _beside(path: Path) -> Iterator[Path]:
 
 def _through(path: Path) -> Iterator[Path]:
     """A device or a pipe must not be renamed over: it gets the finished bytes."""
-    with tempfile.TemporaryDirectory() as folder:
-        temporary = Path(folder, f"output{path.suffix}")
+    with scratch_folder() as folder:
+        temporary = folder / f"output{path.suffix}"
         yield temporary
         with temporary.open("rb") as source, path.open("wb") as sink:
             shutil.copyfileobj(source, sink)

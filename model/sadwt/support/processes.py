@@ -1,14 +1,19 @@
 """Running another program while watching what it prints."""
 
 import re
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import EntryPoint
 from pathlib import Path
 
-# How compilers, Verilator ("%Error-...") and Yosys mark an error. A linker names the missing symbol first.
-_COMPLAINT = re.compile(r"error[:-]|undefined (reference|symbol)", re.IGNORECASE)
+from .places import tool_environment
+
+# How compilers, Verilator ("%Error-...") and Yosys mark an error. A linker names what it lacks first.
+_COMPLAINT = re.compile(r"error[:-]|undefined (reference|symbol)|\bld: .*(cannot find|not found)", re.IGNORECASE)
+# The signal with which a system ends a program when memory runs out. Windows has no name for it.
+_SIGKILL = 9
 
 
 def watch(
@@ -20,13 +25,14 @@ def watch(
 ) -> tuple[int, str]:
     """Run `command` in `folder`, and return its exit status and all that it printed on either stream.
 
-    `heard` gets each line as it comes. If the wait is interrupted, the program is stopped.
+    `heard` gets each line as it comes. If the wait is interrupted, the program is stopped. An
+    `environment` should start from `tool_environment()`, which is the default.
     """
     said = []
     with subprocess.Popen(
         command,
         cwd=folder,
-        env=environment,
+        env=tool_environment() if environment is None else environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -43,16 +49,18 @@ def watch(
     return process.returncode, "".join(said)
 
 
-def complaint(log: str) -> str:
-    """The line of a failed program's output that most likely says why: its first error, or else its last.
-
-    It is empty if the program printed nothing.
-    """
+def complaint(log: str, status: int) -> str:
+    """Why a program ended with `status`: the first error in its `log`, or a signal, or the log's last line."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
     for line in lines:
         if _COMPLAINT.search(line):
             return line
-    return lines[-1] if lines else ""
+    if status == -_SIGKILL:
+        return "it was killed, perhaps for lack of memory"
+    if status < 0:
+        last_words = f", after `{lines[-1]}`" if lines else ""
+        return f"it was stopped by signal {-status} ({signal.strsignal(-status)}){last_words}"
+    return lines[-1] if lines else f"it printed nothing, and its exit status is {status}"
 
 
 def script_command(entry: EntryPoint) -> list[str]:

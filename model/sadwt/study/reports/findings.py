@@ -15,7 +15,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...support import atomic
+from ...support import atomic, places
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,6 +108,7 @@ class Plot:
 
     def data_uri(self) -> str:
         """The figure as SVG, for the `src` of an image."""
+        places.prepare_matplotlib()
         import matplotlib
         from matplotlib.figure import Figure
 
