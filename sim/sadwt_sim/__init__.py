@@ -8,7 +8,8 @@ The parts, each of which imports only from those below it:
 - cosim, vectors, proofs: the three ways to verify a core.
 - judging: what the model expects, and the comparison with what came out.
 - stimulus and engines: what a core is given, and the simulators that give it.
-- beats, design, templates: a stream's bit layout, a core's cached Verilog and manifest, and text templates.
+- beats, design, sources, templates: a stream's bit layout, a core's cached Verilog and manifest, Verilog
+  that the user gives in its place, and text templates.
 """
 
 from sadwt.support.errors import ToolError

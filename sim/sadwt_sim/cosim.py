@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -15,14 +14,17 @@ import numpy as np
 from sadwt import InputError
 from sadwt.support.atomic import replacing
 from sadwt.support.errors import one_of, whole_number
+from sadwt.support.places import scratch_folder, tool_environment
 from sadwt.support.processes import watch
 
 from .design import verilog_of
 from .engines import cocotb_engine, native, toolchain
 from .engines.job import PROGRESS_PREFIX, Batch, Due, Event, Job, beats_file, pauses_file, read_events
+from .engines.programs import failure
 from .judging.judge import judge
 from .judging.result import Result
 from .judging.traffic import FrameTraffic, Traffic
+from .sources import TEXT_NAME, Source, read_sources
 from .stimulus.frames import Frame
 from .stimulus.stalls import MAX_SEED, Stalls, pauses
 
@@ -42,7 +44,7 @@ def cosimulate(
     engine: str = "cocotb",
     stalls: Stalls | None = None,
     seed: int = 0,
-    verilog: str | None = None,
+    verilog: Source | Iterable[Source] | None = None,
     waves: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
@@ -63,9 +65,10 @@ def cosimulate(
         Random pauses of the sources and the sinks. By default there are none.
     seed : int
         Picks the pauses, the power-up contents, and the noise in all that the core must ignore.
-    verilog : str, optional
-        Text to simulate in place of the generated core, such as a netlist. It must have the same top
-        module and ports.
+    verilog : str, path, or list of those, optional
+        Texts or files to simulate in place of the generated core, such as a netlist and its cell models.
+        They must have the same top module and ports. A string is a text, unless it is plainly the name of
+        a Verilog file.
     waves : path, optional
         A ``.vcd`` file to write, whatever the verdict.
     progress : callable, optional
@@ -98,6 +101,7 @@ def cosimulate(
     seed = whole_number("seed", seed, 0, MAX_SEED)
     if waves is not None and Path(waves).suffix.lower() != ".vcd":
         raise InputError(f"waves are written as VCD, so the name must end in .vcd: {waves}")
+    sources = None if verilog is None else read_sources(verilog)
     tell = progress or (lambda message: None)
     toolchain.find_tools()  # report a missing tool before the model's work, which can be long
 
@@ -114,9 +118,9 @@ def cosimulate(
 
     with ExitStack() as stack:
         trace = None if waves is None else stack.enter_context(replacing(waves))
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sadwt-")))
+        folder = stack.enter_context(scratch_folder())
         program = toolchain.build(
-            verilog_of(config, tell) if verilog is None else verilog,
+            sources or [(TEXT_NAME, verilog_of(config, tell))],
             top,
             recipe,
             optimise=beats >= _LARGE_BEATS and engine == "native",
@@ -224,10 +228,10 @@ def _run(
             tell(f"simulating: {min(share, 1):.0%}")
 
     # Settings meant for the user's own cocotb runs, such as a test filter, must not reach this one.
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")}
+    inherited = {key: value for key, value in tool_environment().items() if not key.startswith("COCOTB_")}
     status, log = watch(command, folder, environment=inherited | environment, heard=report_progress)
     events = read_events(folder)
     if status or not events or events[-1].kind != "finished":
         messages = [line for line in log.splitlines() if not line.startswith(PROGRESS_PREFIX)]
-        raise toolchain.failure("the simulator", status, "\n".join(messages))
+        raise failure("the simulator", status, "\n".join(messages))
     return events

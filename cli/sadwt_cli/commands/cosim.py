@@ -18,7 +18,10 @@ from ..report import Report, note
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", type=Path, help="the picture; colour goes through channel by channel")
+    image = parser.add_argument(
+        "image", type=Path, help="the picture; colour goes through channel by channel"
+    )
+    image.required = False  # it may stand behind the files of --verilog: see `_picture_and_verilog`
     options.add_shape(parser)
     options.add_core(parser)
     add = parser.add_argument_group("simulation").add_argument
@@ -35,7 +38,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--burst", type=int, default=1, metavar="CLOCKS", help="pauses come in runs of up to this length")
     add("--seed", type=int, default=0, metavar="N", help="picks the pauses and the power-up contents")
     add("--threshold", type=int, default=0, metavar="STEPS", help="a loopback core's threshold on details")
-    add("--verilog", type=Path, metavar="FILE.v", help="simulate this file in place of the generated core")
+    add(
+        "--verilog",
+        type=Path,
+        nargs="+",
+        action="append",
+        metavar="FILE.v",
+        help="simulate these files in place of the generated core; the flag may be repeated",
+    )
     add(
         "--waves",
         type=Path,
@@ -54,6 +64,7 @@ def run(args: argparse.Namespace) -> Report:
     repeats = whole_number("--frames", args.frames, 1, 100)
     others = whole_number("--random-frames", args.random_frames, 0, 10_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
+    args.image, verilog = _picture_and_verilog(args.image, args.verilog or [])
     picture = options.picture(args)
     config = fitted_core(args, picture)
     frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)] * repeats
@@ -63,7 +74,7 @@ def run(args: argparse.Namespace) -> Report:
         engine=args.engine,
         stalls=stalls,
         seed=seed,
-        verilog=_text(args.verilog) if args.verilog else None,
+        verilog=verilog or None,
         waves=args.waves,
         progress=note,
     )
@@ -71,8 +82,20 @@ def run(args: argparse.Namespace) -> Report:
     return Report(result.to_dict() | {"core": config.command, "waves": args.waves}, text, result.ok)
 
 
-def _text(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+def _picture_and_verilog(image: Path | None, groups: list[list[Path]]) -> tuple[Path, list[Path]]:
+    """The picture and the Verilog files, from the words behind each `--verilog`.
+
+    In `--verilog core.v photo.png`, the parser gives both files to the flag.
+    """
+    from sadwt_sim.sources import SUFFIXES
+
+    files = [path for group in groups for path in group]
+    if image is not None:
+        return image, files
+    others = [path for _first, *rest in groups for path in rest if path.suffix.lower() not in SUFFIXES]
+    if not others:
+        raise InputError("the following arguments are required: image (see `sadwt cosim --help`)")
+    if len(others) > 1:
+        raise InputError(f"either {others[0]} or {others[1]} could be the picture: put it before --verilog")
+    files.remove(others[0])
+    return others[0], files

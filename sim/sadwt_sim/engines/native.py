@@ -15,7 +15,7 @@ def recipe(manifest: Mapping[str, Any]) -> Recipe:
     return Recipe(
         files={
             "ports.cpp": render("ports.cpp", ports=manifest["ports"]),
-            "harness.h": (_HERE / "harness.h").read_text(),
+            "harness.h": (_HERE / "harness.h").read_text(encoding="utf-8"),
         },
         shared=[_HERE / "harness.cpp"],
     )

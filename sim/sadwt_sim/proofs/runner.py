@@ -4,10 +4,8 @@ import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import sysconfig
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -18,9 +16,10 @@ from typing import Any
 from sadwt.support.atomic import write_bytes
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.extras import install_advice
+from sadwt.support.places import scratch_folder, tool_environment
 from sadwt.support.processes import script_command, watch
 
-from ..engines.toolchain import failure
+from ..engines.programs import failure
 from ..templates import render
 from .catalogue import ENGINES, PROOFS, SMT, Proof
 from .harness import Harness
@@ -86,8 +85,7 @@ def prove(
     proof = PROOFS[name]
     harness = Harness()
     proof.describe(harness)
-    with tempfile.TemporaryDirectory(prefix="sadwt-") as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         for file, text in _sources(proof, harness, timeout).items():
             (folder / file).write_text(text, encoding="utf-8")
         try:
@@ -169,11 +167,15 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
     def tool(name: str) -> list[str]:
         return script_command(entries[f"yowasp-{name}"])
 
+    def announce_compilation(line: str) -> None:
+        if line.startswith("Preparing"):
+            tell("compiling Yosys for this machine (a minute or two, only the first time)")
+
     # YoWASP compiles Yosys at its first call. Make that call here, where the wait can be explained.
-    with subprocess.Popen([*tool("yosys"), "-V"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as first:
-        for line in first.stderr or ():
-            if line.startswith(b"Preparing"):
-                tell("compiling Yosys for this machine (a minute or two, only the first time)")
+    with scratch_folder() as folder:
+        status, log = watch([*tool("yosys"), "-V"], folder, heard=announce_compilation)
+    if status:
+        raise failure("Yosys", status, log)
     helpers = {
         "--yosys": tool("yosys"),
         "--smtbmc": tool("yosys-smtbmc"),
@@ -182,5 +184,5 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
     }
     options = [word for flag, words in helpers.items() for word in (flag, shlex.join(words))]
     # Under `make`, SymbiYosys would look for a job server that this process has not passed on.
-    inherited = {key: value for key, value in os.environ.items() if key != "MAKEFLAGS"}
+    inherited = {key: value for key, value in tool_environment().items() if key != "MAKEFLAGS"}
     return [*tool("sby"), *options], inherited | {"PATH": path}

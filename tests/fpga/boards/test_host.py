@@ -35,7 +35,10 @@ FRAMES = CoreConfig(settings=Settings(levels=2, phases=((1, 1), (0, 1))), label_
 
 @cache
 def simulator(core):
-    design = convert(Bridge(core, DIVISOR), name="bridge", emit_src=False) + verilog(core)
+    design = [
+        ("bridge.v", convert(Bridge(core, DIVISOR), name="bridge", emit_src=False)),
+        ("core.v", verilog(core)),
+    ]
     recipe = toolchain.Recipe(files={"main.cpp": Path(__file__).with_name("serial_line.cpp").read_text()})
     return toolchain.build(design, "bridge", recipe, optimise=False, waves=False, progress=print)
 
