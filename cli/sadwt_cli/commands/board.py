@@ -24,7 +24,7 @@ from ..report import Report
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, nargs="?", metavar="IMAGE", help="the picture to send")
-    parser.add_argument("--port", required=True, help="the serial port, such as /dev/ttyUSB1 or COM3")
+    parser.add_argument("--port", required=True, help="such as /dev/ttyUSB1, COM3 or rfc2217://HOST:PORT")
     parser.add_argument("--baud", type=int, default=BAUD, help="as it was built (default: %(default)s)")
     parser.add_argument(
         "--timeout", type=float, default=2, metavar="S", help="seconds of silence to bear (default: 2)"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from types import TracebackType
 
 import numpy as np
-import serial
 
 from sadwt import Decomposition, InputError
 from sadwt.spec.bands import Plane
@@ -16,6 +15,7 @@ from sadwt.transform.api import empty_decomposition
 from sadwt.transform.checks import check_picture
 from sadwt.transform.inputs import pixel_format
 
+from .line import Line
 from .protocol import (
     BAUD,
     CREDIT,
@@ -54,12 +54,7 @@ class Link:
     """
 
     def __init__(self, port: str, baud: int = BAUD, timeout: float = 2.0) -> None:
-        try:
-            self._line = serial.serial_for_url(
-                port, baud, timeout=timeout, write_timeout=timeout, exclusive=True
-            )
-        except (ValueError, OverflowError, OSError) as error:
-            raise InputError(f"cannot open the serial port {port}: {error}") from None
+        self._line = Line(port, baud, timeout)
         try:
             self.greeting = self.reset()
         except BaseException:
@@ -72,21 +67,15 @@ class Link:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._line.close()
 
-    def _read(self, when: str) -> bytes:
-        """All the bytes that have come, and at least one. `when` ends the message if none comes."""
-        if data := self._line.read(self._line.in_waiting or 1):
-            return bytes(data)
-        raise LinkError(f"{self._line.name} was silent for {self._line.timeout:g} s {when}")
-
     def reset(self) -> Greeting:
         """Restart the board, whatever it was doing, and return its greeting."""
-        self._line.reset_input_buffer()
+        self._line.discard_input()
         self._line.write(bytes([RESET]))
-        greeting_seconds = LINE_BITS_PER_BYTE * LONGEST_GREETING / self._line.baudrate
+        greeting_seconds = LINE_BITS_PER_BYTE * LONGEST_GREETING / self._line.baud
         deadline = time.monotonic() + self._line.timeout + greeting_seconds
         heard = b""
         while time.monotonic() < deadline:
-            heard += self._read("after a reset: check the port, --baud and that the bitstream is loaded")
+            heard += self._line.read("after a reset: check the port, --baud and that the bitstream is loaded")
             # Bytes of an abandoned frame may come first. The greeting follows the last `RESET`.
             _, marker, text = heard.rpartition(bytes([RESET]))
             if marker and END_OF_GREETING in text:
@@ -156,7 +145,7 @@ class Link:
                 samples_before = samples * sent // len(message)
                 sent += len(batch)
                 on_sent(samples * sent // len(message) - samples_before)
-            data = self._read(f"after {len(answer)} of a frame's {answer_bytes} bytes")
+            data = self._line.read(f"after {len(answer)} of a frame's {answer_bytes} bytes")
             allowed += CREDIT_BYTES * data.count(CREDIT)
             answer += data.replace(bytes([CREDIT]), b"")
         return bytes(answer)

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from amaranth.back.verilog import convert
+from tests.fpga.boards.servers import served
 
 from sadwt import FixedPoint, Settings, files, wavedec2
 from sadwt_fpga.boards.bridge import Bridge
@@ -113,6 +114,21 @@ def test_pictures_of_changing_size_come_back_as_the_models_coefficients(send):
             pixels, mask = noise(size)
             mask[0, 0] = 1
             assert_equals_model(send(port, pixels, mask), MASKED, pixels, mask)
+
+
+@pytest.mark.parametrize("scheme", ["rfc2217", "socket"])
+def test_a_board_behind_a_network_port_gives_the_same(send, scheme):
+    pixels, mask = noise((24, 30))  # more than the first credits allow
+    with board(MASKED) as port, served(scheme, port) as url:
+        assert_equals_model(send(url, pixels, mask), MASKED, pixels, mask)
+
+
+@pytest.mark.parametrize("scheme", ["rfc2217", "socket"])
+def test_a_server_that_hangs_up_in_mid_frame_is_one_line(send, scheme):
+    with board(MASKED) as port, served(scheme, port, most_bytes=2000) as url:
+        outcome = send(url, *noise((24, 30)))
+    assert (outcome.status, outcome.err.count("\n"), Path("out.npz").exists()) == (2, 1, False)
+    assert f"lost the serial port {url}" in outcome.err
 
 
 def test_signed_pixels_and_a_label_map_through_9_7(send):
