@@ -10,6 +10,7 @@ They share:
 
 subjects    the pictures that a study measures
 runner      sweeps on processes or a cluster, resumed after an interruption
+cluster     the connection to a Dask scheduler
 cost        the estimate of a core's LUTs
 reports/    the findings as text, HTML, JSON and CSV
 """

@@ -6,7 +6,7 @@ import os
 import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import fields, is_dataclass
 from importlib.metadata import version
 from multiprocessing import get_context
@@ -16,11 +16,15 @@ from typing import Any, Self
 import numpy as np
 from tqdm import tqdm
 
-from ..support.errors import InputError, whole_number
+from ..support.errors import whole_number
+from .cluster import Cluster
 
 # Tasks handed to the executor at a time: enough for a large cluster, without holding a copy of every input.
 _IN_FLIGHT = 512
-_CONNECT_SECONDS = 5
+# After this long without a result, a cluster is asked whether it is still there.
+_QUIET_SECONDS = 2
+# `ProcessPoolExecutor` refuses more processes on Windows.
+_MOST_ON_WINDOWS = 61
 
 
 class Runner:
@@ -58,8 +62,7 @@ class Runner:
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:
-            client = self._resources.enter_context(_dask_client(self.scheduler))
-            self._executor = client.get_executor(pure=False)
+            self._executor = self._resources.enter_context(Cluster(self.scheduler))
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
@@ -103,29 +106,41 @@ class Runner:
     ) -> Iterator[tuple[str, Any]]:
         """Each task's key and result, as it finishes. Local workers start when first needed."""
         if self._executor is None and min(self.jobs, len(tasks)) > 1:
-            self._executor = ProcessPoolExecutor(self.jobs, get_context("spawn"), _die_quietly)
+            processes = min(self.jobs, _MOST_ON_WINDOWS) if os.name == "nt" else self.jobs
+            self._executor = ProcessPoolExecutor(processes, get_context("spawn"), _die_quietly)
             self._resources.callback(self._executor.shutdown, cancel_futures=True)
         if self._executor is None:
             yield from ((key, function(*task)) for key, task in tasks.items())
             return
-        waiting = list(tasks)[::-1]
-        running: dict[Future[Any], str] = {}
-        try:
-            while waiting or running:
-                while waiting and len(running) < _IN_FLIGHT:
-                    key = waiting.pop()
-                    running[self._executor.submit(function, *tasks[key])] = key
-                done, _ = wait(running, return_when=FIRST_COMPLETED)
-                # Failures come last, so that the results which arrived with them reach the journal.
-                for future in sorted(done, key=lambda future: future.exception() is not None):
-                    yield running.pop(future), future.result()
-        except BrokenExecutor:
-            raise OSError(
-                "a worker was killed, perhaps for lack of memory: run again with fewer jobs"
-            ) from None
-        finally:
-            for future in running:
-                future.cancel()
+        explaining = self._executor.explaining() if isinstance(self._executor, Cluster) else nullcontext()
+        with explaining:
+            yield from _finished_on(self._executor, function, tasks)
+
+
+def _finished_on(
+    executor: Executor, function: Callable[..., Any], tasks: Mapping[str, tuple[Any, ...]]
+) -> Iterator[tuple[str, Any]]:
+    """Each task's key and result, as `executor` finishes it."""
+    waiting = list(tasks)[::-1]
+    running: dict[Future[Any], str] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < _IN_FLIGHT:
+                key = waiting.pop()
+                running[executor.submit(function, *tasks[key])] = key
+            done, _ = wait(running, _QUIET_SECONDS, FIRST_COMPLETED)
+            if not done and isinstance(executor, Cluster):
+                executor.check()
+            # Failures come last, so that the results which arrived with them reach the journal.
+            for future in sorted(
+                done, key=lambda future: future.cancelled() or future.exception() is not None
+            ):
+                yield running.pop(future), future.result()
+    except BrokenExecutor:
+        raise OSError("a worker was killed, perhaps for lack of memory: run again with fewer jobs") from None
+    finally:
+        for future in running:
+            future.cancel()
 
 
 def _cores() -> int:
@@ -135,15 +150,6 @@ def _cores() -> int:
 def _die_quietly() -> None:
     """Let Ctrl-C end a worker at once, with no traceback."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _dask_client(address: str) -> Any:
-    from distributed import Client
-
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
 
 
 def _read_journal(path: Path) -> dict[str, Any]:
