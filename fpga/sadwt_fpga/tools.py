@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import metadata
@@ -10,7 +9,8 @@ from pathlib import Path
 
 from sadwt.support.errors import ToolError
 from sadwt.support.extras import install_advice
-from sadwt.support.processes import script_command, watch
+from sadwt.support.places import scratch_folder
+from sadwt.support.processes import complaint, script_command, watch
 
 # A function that is called with a line of text as each long step starts.
 Progress = Callable[[str], None]
@@ -31,9 +31,7 @@ def silent(_message: str) -> None:
 
 def failure(tool: str, status: int, log: str) -> ToolError:
     """The error for a tool that exited with `status`. It quotes the tool's own complaint from its `log`."""
-    lines = [line.strip() for line in log.splitlines() if line.strip()]
-    complaints = [line for line in lines if "ERROR" in line] or lines[-1:] or ["it printed nothing"]
-    return ToolError(f"{tool} failed with status {status}: {complaints[0]}", log)
+    return ToolError(f"{tool} failed with status {status}: {complaint(log, status)}", log)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +39,12 @@ class Toolchain:
     """The YoWASP builds that pip installs, or with `native` the programs on PATH."""
 
     native: bool = False
+
+    @property
+    def after_synthesis(self) -> list[str]:
+        """The Yosys commands that make a netlist acceptable to this toolchain's nextpnr."""
+        # A new Yosys marks each flattened module with a cell, which an old nextpnr tries to place.
+        return ["delete t:$scopeinfo"] if self.native else []
 
     def command(self, tool: str) -> list[str]:
         """The start of a command line that runs `tool`."""
@@ -55,13 +59,15 @@ class Toolchain:
         """One line that identifies the build of `tool`."""
         if not self.native:
             return f"{DISTRIBUTIONS[tool]} {_distribution(tool).version}"
-        answer = subprocess.run(
-            [*self.command(tool), "-V"], stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
-        )
-        text = (answer.stdout + answer.stderr).strip()
-        if answer.returncode or not text:
-            raise failure(tool, answer.returncode, text)
-        return text.splitlines()[0]
+        return self.answer(tool, "-V").splitlines()[0]
+
+    def answer(self, tool: str, question: str) -> str:
+        """What `tool` prints for an option such as `--help`."""
+        with scratch_folder() as folder:
+            status, log = watch([*self.command(tool), question], folder)
+        if status or not log.strip():
+            raise failure(tool, status, log)
+        return log.strip()
 
     def run(self, tool: str, arguments: Sequence[str], folder: Path, progress: Progress = silent) -> None:
         """Run `tool` in `folder`, or raise ToolError.

@@ -87,14 +87,14 @@ def test_no_route_gives_the_same_cells_and_no_timing(routed, cli):
     assert data["cells"] == routed[0]["cells"]
 
 
-def test_a_failed_placement_names_the_fullest_resource(routed, cli, monkeypatch):
+def test_a_failed_placement_on_a_nearly_empty_device_blames_no_resource(routed, cli, monkeypatch):
     def fail(*_, **__):
         raise failure("nextpnr-ecp5", 255, "Info: placing\nERROR: no legal placement\n1 error\n")
 
     monkeypatch.setattr("sadwt_fpga.measuring.flow.place_and_route", fail)
     outcome = cli(*SYNTH)
     assert outcome.status == 2
-    assert re.search(r"ERROR: no legal placement \(with \d of 56 block RAMs in use\)", outcome.err)
+    assert outcome.err.endswith("nextpnr-ecp5 failed with status 255: ERROR: no legal placement\n")
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """The whole flow: generate a core, synthesise it, and place and route it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,7 @@ from ..targets import Target, find_target
 from ..tools import Progress, Toolchain, silent
 from .names import Names
 from .result import Result
-from .routing import Route, device_usage, place_and_route
+from .routing import Route, device_usage, explained, place_and_route, placer_options
 from .synthesis import Netlist, synthesize_verilog
 from .timing import critical_path, slowest_endpoints
 
@@ -73,6 +73,7 @@ def synthesize(
     router = device.family.router if seeds else None
     tools = Toolchain(native=native)
     versions = {tool: tools.version(tool) for tool in ("yosys", router) if tool}
+    placer = placer_options(router, tools, progress) if router else ()
 
     netlist = core_netlist(config, device, tools, progress)
     _keep(netlist.folder, keep)
@@ -84,25 +85,21 @@ def synthesize(
         return result
 
     try:
-        routes = _route_seeds(netlist, seeds, jobs, tools, progress)
+        routes = _route_seeds(netlist, seeds, placer, jobs, tools, progress)
     except ToolError as error:
-        # A design can have enough of everything and still be too dense to place.
-        fullest = max(result.usage, key=lambda usage: usage.share)
-        raise InputError(
-            f"{error} (with {fullest.used:,} of {fullest.available:,} {fullest.resource} in use)"
-        ) from error
+        raise explained(error, result.usage) from None
     for route in routes:
         _keep(route.folder, keep, f"seed{route.seed}")
     return _with_timing(result, netlist, routes)
 
 
 def _route_seeds(
-    netlist: Netlist, seeds: list[int], jobs: int, tools: Toolchain, progress: Progress
+    netlist: Netlist, seeds: list[int], placer: Sequence[str], jobs: int, tools: Toolchain, progress: Progress
 ) -> list[Route]:
     """Place and route once for each seed, `jobs` at a time. After a failure no further run is started."""
 
     def route(seed: int) -> Route:
-        return place_and_route(netlist, seed, tools=tools, progress=progress)
+        return place_and_route(netlist, seed, placer, tools=tools, progress=progress)
 
     pool = ThreadPoolExecutor(jobs)
     try:

@@ -39,7 +39,7 @@ class Netlist:
         return {kind: number for kind, number in cells.items() if not kind.startswith("$")}
 
 
-def script(top: str, target: Target) -> str:
+def script(top: str, target: Target, tools: Toolchain) -> str:
     """The text of the Yosys script that maps `top`, inside its wrapper, to `target`."""
     commands = [
         "read_verilog core.v",
@@ -53,6 +53,7 @@ def script(top: str, target: Target) -> str:
         "hierarchy -check -purge_lib",
         "blackbox =A:whitebox",
         "check -assert",
+        *tools.after_synthesis,
         "tee -q -o cells.json stat -json",
         f"write_json {NETLIST}",
     ]
@@ -75,7 +76,7 @@ def synthesize_verilog(
     files = {
         "core.v": HEADER.sub("", verilog),
         "wrapper.il": wrapper_rtlil(top, ports),
-        "synth.ys": script(top, target),
+        "synth.ys": script(top, target, tools),
     }
 
     def build(folder: Path) -> None:

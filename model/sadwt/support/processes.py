@@ -11,7 +11,9 @@ from pathlib import Path
 from .places import tool_environment
 
 # How compilers, Verilator ("%Error-...") and Yosys mark an error. A linker names what it lacks first.
-_COMPLAINT = re.compile(r"error[:-]|undefined (reference|symbol)|\bld: .*(cannot find|not found)", re.IGNORECASE)
+_COMPLAINT = re.compile(
+    r"error[:-]|undefined (reference|symbol)|\bld: .*(cannot find|not found)", re.IGNORECASE
+)
 # The signal with which a system ends a program when memory runs out. Windows has no name for it.
 _SIGKILL = 9
 
@@ -50,10 +52,10 @@ def watch(
 
 
 def complaint(log: str, status: int) -> str:
-    """Why a program ended with `status`: the first error in its `log`, or a signal, or the log's last line."""
+    """Why a program ended with `status`: the first error in its `log`, a signal, or its last line."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
     for line in lines:
-        if _COMPLAINT.search(line):
+        if _COMPLAINT.search(line) and not line.startswith(("Info:", "Warning:")):
             return line
     if status == -_SIGKILL:
         return "it was killed, perhaps for lack of memory"
