@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from amaranth import Elaboratable, Module
+from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 
 from sadwt import InputError
@@ -24,6 +25,15 @@ from .uart import MIN_DIVISOR
 MIN_BAUD = 300
 # The share by which the board's rate may differ from the one that was asked for.
 BAUD_TOLERANCE = 0.02
+# A low GPIO 0 asks the ULX3S's ESP32 to reprogram, and an ECP5 pulls its unused pins down. The board's
+# constraint files (ulx3s_v20.lpf, and ulx3s_v316.lpf for 3.1.6 and 3.1.7) put GPIO 0 on different pins:
+#
+#     pin   up to 3.0.x          3.1.6 and 3.1.7
+#     L2    GPIO 0               GPIO 22, which the ESP32 may drive
+#     F1    the ESP32's enable   GPIO 0
+#
+# A weak pull-up on both suits every version. An output could fight the ESP32.
+ESP32_STRAPS = Resource("esp32_straps", 0, Pins("L2 F1", dir="i"), Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP"))
 
 
 @dataclass(frozen=True)
@@ -74,8 +84,8 @@ class Top(Elaboratable):
         The bridge's `rx` and `tx`.
     led 0, led 1 : out, the platform's pins
         The bridge's `error` and `busy`.
-    esp32 : out, the platform's pin, on a ULX3S
-        The ESP32's GPIO 0, which is held high.
+    esp32 : in, two of the platform's pins, on a ULX3S
+        The pins that can be the ESP32's GPIO 0. They are pulled up, and never read.
 
     Timing
     ------
@@ -99,8 +109,9 @@ class Top(Elaboratable):
         drive("tx", uart.tx, bridge.tx)
         drive("error_led", platform.request("led", 0, dir="-"), bridge.error)
         drive("busy_led", platform.request("led", 1, dir="-"), bridge.busy)
-        if ("esp32", 0) in platform.resources:  # a low GPIO 0 is the ESP32's request to reprogram
-            drive("esp32_gpio0", platform.request("esp32", dir="-").gpio0, 1)
+        if ("esp32", 0) in platform.resources:
+            platform.add_resources([ESP32_STRAPS])
+            m.submodules.esp32_straps = io.Buffer("i", platform.request(ESP32_STRAPS.name, dir="-"))
         return m
 
 
@@ -129,6 +140,7 @@ def build(
         Top(Bridge(core, divisor)),
         top,
         emit_src=False,
+        script_after_synth="; ".join(tools.after_synthesis),
         nextpnr_opts="--timing-allow-fail --report report.json",
     )
     # Amaranth's plan lists the commands, and names their products after the top module.

@@ -38,6 +38,24 @@ def test_ulx3s_gives_a_bitstream_for_its_device(cli):
 
 
 @pytest.mark.slow
+def test_the_ulx3s_bitstream_pulls_up_both_pins_that_can_be_gpio_0(cli, monkeypatch):
+    run, configuration = Toolchain.run, []
+
+    def run_and_look(self, tool, arguments, folder, progress):
+        if tool == "ecppack":
+            configuration.append((folder / "tiny_board.config").read_text())
+        run(self, tool, arguments, folder, progress)
+
+    monkeypatch.setattr(Toolchain, "run", run_and_look)
+    log = Path(cli("build", "--board", "ulx3s-25f", *SMALL, "--json").json["log"]).read_text()
+    assert len(re.findall(r"pin 'esp32_straps.* constrained to Bel", log)) == 2
+    pulled_up = re.findall(
+        r"(PIO.)\.BASE_TYPE (\w+)\n(?:enum: \1\..*\n)*enum: \1\.PULLMODE UP", configuration[0]
+    )
+    assert [kind for _, kind in pulled_up] == ["INPUT_LVCMOS33"] * 2
+
+
+@pytest.mark.slow
 def test_a_design_that_does_not_fit_names_the_resource(cli):
     outcome = cli("build", "--board", "icebreaker", "--levels", 1, "--max-width", 8192)
     assert outcome.status == 2
@@ -63,16 +81,22 @@ def test_what_a_board_cannot_do_is_refused_before_any_tool_runs(cli, monkeypatch
 
 
 def test_the_ulx3s_design_is_on_the_boards_pins_and_a_tools_complaint_is_passed_on(cli, monkeypatch):
-    pins = {}
+    files = {}
 
     def fail(self, tool, arguments, folder, progress):
-        pins.update(
-            re.findall(r'LOCATE COMP "(\w+?)_+io" SITE "(\w+)"', (folder / "tiny_board.lpf").read_text())
-        )
+        files.update({suffix: (folder / f"tiny_board.{suffix}").read_text() for suffix in ("lpf", "il")})
         raise failure(tool, 1, "Info: begun\nERROR: no luck\n")
 
     monkeypatch.setattr(Toolchain, "run", fail)
     outcome = cli("build", "--board", "ulx3s-12f", *SMALL)
     assert (outcome.status, Path("build").exists()) == (2, False)
     assert outcome.err.endswith("yosys failed with status 1: ERROR: no luck\n")
-    assert (pins["clk25_0"], pins["uart_0__rx"], pins["uart_0__tx"]) == ("G2", "M1", "L4")
+    ports = {pin: port for port, pin in re.findall(r'LOCATE COMP "(.+?)" SITE "(\w+)"', files["lpf"])}
+    # From the board's own constraint files, in which these five pins are the same for every version.
+    same = {"G2": "clk25_0", "M1": "uart_0__rx", "L4": "uart_0__tx", "B2": "led_0", "C2": "led_1"}
+    assert {pin: ports.pop(pin).removesuffix("__io") for pin in same} == same
+    # The ESP32's GPIO 0 is L2 up to version 3.0.x, and F1 on 3.1.7, where L2 is its GPIO 22.
+    assert sorted(ports) == ["F1", "L2"]
+    for port in ports.values():
+        assert re.search(rf'IOBUF PORT "{re.escape(port)}".* PULLMODE=UP', files["lpf"])
+        assert re.search(rf"wire width 2 input \d+ +\\{port.partition('[')[0]}\n", files["il"])
