@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 from amaranth import ClockDomain, Module
-from amaranth.lib import memory
+from amaranth.lib import memory, wiring
 from amaranth.sim import Simulator
 
 ROUND = {
@@ -89,3 +89,16 @@ def collisions(ctx, rams):
         for ram in rams
         for reader, writer in product(ram.read_ports, ram.write_ports)
     )
+
+
+class Made(wiring.Component):
+    """A block whose logic is `build(m, block)`."""
+
+    def __init__(self, ports, build):
+        self._build = build
+        super().__init__(ports)
+
+    def elaborate(self, platform):
+        m = Module()
+        self._build(m, self)
+        return m

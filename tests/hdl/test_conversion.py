@@ -7,14 +7,30 @@ import subprocess
 from operator import add, and_, eq, ge, gt, invert, le, lt, mul, ne, neg, or_, sub, xor
 
 import pytest
-from amaranth import Array, Cat, Const, Instance, Module, Mux, Print, Shape, Signal, Value, signed
+from amaranth import (
+    Array,
+    Cat,
+    ClockDomain,
+    ClockSignal,
+    Const,
+    DomainRenamer,
+    Instance,
+    Module,
+    Mux,
+    Print,
+    Shape,
+    Signal,
+    Value,
+    signed,
+)
 from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
-from tests.hdl.blocks import simulate
+from tests.hdl.blocks import Made, simulate
 
 from sadwt_hdl.export.conversion import convert
 from sadwt_hdl.export.netlist import UnsupportedError
+from sadwt_hdl.streams.ram import Ram
 
 
 class Block(wiring.Component):
@@ -43,19 +59,6 @@ def test_the_reset_and_the_attributes_survive():
     assert re.search(r"assign rst = ~ ?aresetn;", text)
     assert re.search(r"if \(rst\) begin\n +late <= 1'h0;\n +end", text)
     assert "(* keep *) reg  kept;" in text
-
-
-class Made(wiring.Component):
-    """A block whose logic is `build(m, block)`."""
-
-    def __init__(self, ports, build):
-        self._build = build
-        super().__init__(ports)
-
-    def elaborate(self, platform):
-        m = Module()
-        self._build(m, self)
-        return m
 
 
 UNARY = [neg, invert, abs, Value.any, Value.all, Value.xor, Value.bool, Value.as_unsigned]
@@ -151,13 +154,51 @@ def test_random_logic_does_on_icarus_what_it_does_in_amaranths_simulator(seed, t
     assert run_on_icarus(convert(block, "block"), steps, shown, tmp_path) == simulate(block, bench)
 
 
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog (iverilog) is not installed")
+def test_a_rom_holds_its_words_and_only_a_ram_of_ours_starts_unknown(tmp_path):
+    def build(m, block):
+        memories = {
+            "squares": Memory(shape=signed(6), depth=5, init=[-n * n for n in range(5)]),
+            "zeros": Memory(shape=2, depth=5, init=[]),
+            "unknown": Ram(2, 5),
+        }
+        for name, memory in memories.items():
+            m.submodules[f"{name}_memory"] = memory
+            reader = memory.read_port()
+            m.d.comb += [reader.addr.eq(block.at), getattr(block, name).eq(reader.data)]
+
+    block = Made({"at": In(3), "squares": Out(6), "zeros": Out(2), "unknown": Out(2)}, build)
+    shown = ["block.squares", "block.zeros", "block.unknown"]
+    words = run_on_icarus(convert(block, "block"), [{"at": 3}, {"at": 1}], shown, tmp_path)
+    assert words == [f"{64 - 9:b}", "00", "xx", f"{64 - 1:b}", "00", "xx"]
+
+
 def second_clock(m, block):
     m.d.other += block.y.eq(block.x)
 
 
-def with_memory(init=(), read_domain="sync", transparent=False):
+def renamed_clock(m, block):
+    m.submodules.inner = DomainRenamer("other")(Block())
+
+
+def own_clock(m, block):
+    m.domains.sync = ClockDomain(clk_edge="neg")
+    m.d.sync += block.y.eq(block.x)
+
+
+def clock_as_data(m, block):
+    m.d.comb += block.y.eq(ClockSignal())
+
+
+def memory_on_a_renamed_clock(m, block):
+    rom = Memory(shape=2, depth=4, init=[1, 2])
+    m.submodules.rom = DomainRenamer("other")(rom)
+    m.d.comb += block.y.eq(rom.read_port().data)
+
+
+def with_memory(read_domain="sync", transparent=False):
     def build(m, block):
-        m.submodules.ram = ram = Memory(shape=2, depth=4, init=init)
+        m.submodules.ram = ram = Memory(shape=2, depth=4, init=[])
         writer = ram.write_port()
         reader = ram.read_port(domain=read_domain, transparent_for=[writer] if transparent else [])
         m.d.comb += block.y.eq(reader.data)
@@ -199,7 +240,11 @@ def driven_input(m, block):
     ("build", "cause"),
     [
         (second_clock, "clock domain"),
-        (with_memory(init=[1, 2]), "contents at power-up"),
+        (renamed_clock, "clock domain"),
+        (own_clock, "clock domain"),
+        (clock_as_data, "as a value"),
+        (memory_on_a_renamed_clock, "outside the sync domain"),
+        (with_memory(read_domain="other"), "outside the sync domain"),
         (with_memory(read_domain="comb"), "outside the sync domain"),
         (with_memory(transparent=True), "transparent"),
         (foreign_hardware, "foreign hardware"),

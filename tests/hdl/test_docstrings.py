@@ -32,6 +32,7 @@ from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
 from sadwt_hdl.streams.beats import Format
 from sadwt_hdl.streams.queue import Queue
+from sadwt_hdl.streams.ram import Ram
 from sadwt_hdl.streams.registers import Fork, Skid
 
 
@@ -42,6 +43,7 @@ def block_classes():
         for module in modules
         for _, kind in inspect.getmembers(importlib.import_module(module.name), inspect.isclass)
         if issubclass(kind, wiring.Component) and kind.__module__ == module.name
+        if kind is not Ram  # an Amaranth memory, which is no module of the Verilog
     ]
 
 

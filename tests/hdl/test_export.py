@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import subprocess
@@ -6,47 +5,10 @@ import sys
 from dataclasses import replace
 
 import pytest
+from tests.hdl.cores import CORES, TINY
 
 from sadwt import InputError, Settings
 from sadwt_hdl import CoreConfig, manifest, verilog, write_core
-from sadwt_hdl.export.files import WAIVERS
-from sadwt_sim.engines.toolchain import find_tools
-
-TINY = CoreConfig(settings=Settings(levels=2), name="tiny", max_width=40, max_height=30)
-CORES = [
-    TINY,
-    replace(TINY, name="packed_core", lanes=4, label_bits=0, output="packed"),
-    replace(TINY, name="round_trip", direction="loopback", lanes=2, label_bits=3, runtime_phase=True),
-    replace(TINY, name="back", direction="inverse", settings=Settings(wavelet="9/7", levels=1, signed=True)),
-]
-
-
-def lint(*arguments):
-    tools = find_tools()
-    environment = os.environ | {"VERILATOR_ROOT": str(tools.root)}
-    command = [tools.verilator, "--lint-only", "-Wall", *arguments]
-    return subprocess.run(command, env=environment, capture_output=True, text=True)
-
-
-@pytest.mark.parametrize("config", CORES, ids=lambda config: config.name)
-def test_the_verilog_passes_lint_and_has_the_manifests_ports(config, tmp_path):
-    source, description = write_core(config, tmp_path)
-    done = lint("--default-language", "1364-2005", source)
-    assert (done.returncode, done.stderr) == (0, "")
-
-    text = source.read_text()
-    assert re.findall(r"lint_off (\w+) \*/ // \w", text) == list(WAIVERS)
-    top = re.search(rf"^module {config.name} \((.*?)\);", text, re.MULTILINE | re.DOTALL)[1]
-    declared = re.findall(r"(input|output) +(?:wire|reg) +(?:\[(\d+):0\] )?(\w+)", top)
-    ports = {name: {"direction": way, "bits": int(high or 0) + 1} for way, high, name in declared}
-    assert json.loads(description.read_text()) == manifest(config)
-    assert ports == manifest(config)["ports"]
-
-
-def test_lint_would_notice(tmp_path):
-    source = tmp_path / "tiny.v"
-    source.write_text(re.sub(r".*lint_off.*\n", "", verilog(TINY)))
-    assert set(re.findall(r"%Warning-(\w+)", lint(source).stderr)) == set(WAIVERS)
 
 
 def test_the_text_is_the_same_in_another_process_and_folder(tmp_path):
@@ -61,7 +23,7 @@ def test_the_text_is_the_same_in_another_process_and_folder(tmp_path):
 
 def test_the_text_has_no_path_no_memory_contents_and_no_escaped_name():
     text, wide = verilog(TINY), verilog(replace(TINY, max_width=4000))
-    assert not re.search(r"/\w+/\w+/|\.py\b|\binitial\b|\\", text)
+    assert not re.search(r"/\w+/\w+/|\.py\b|\bram\[\d+\] = |\\", text)
     assert abs(len(wide.splitlines()) - len(text.splitlines())) < 50
     modules = re.findall(r"^module (\w+)", text, re.MULTILINE)
     assert {"tiny__forward2__rows__boundary", "tiny__forward1__columns__lane0__step1"} < set(modules)
@@ -71,7 +33,7 @@ def modules_of(config):
     """The comment above each module, and the names of its ports, by the module's name."""
     found = re.findall(r"((?:^//.*\n)*)module (\w+) \(\n((?:  .*\n)*)\);", verilog(config), re.MULTILINE)
     return {
-        name: (comment, re.findall(r"^  (?:input|output) [^=]*?(\w+)(?: = .*|,)?$", ports, re.MULTILINE))
+        name: (comment, re.findall(r"^  (?:input|output) .*?(\w+),?$", ports, re.MULTILINE))
         for comment, name, ports in found
     }
 
@@ -96,19 +58,6 @@ def test_ports_come_in_the_order_of_the_blocks_signature():
     step = ["clk", "centre", "left", "right", "selection_left", "selection_right", "result"]
     assert modules["tiny__forward1__columns__lane0__step0"][1] == step
     assert modules["tiny__forward2__rows__step1__lane0"][1] == step
-
-
-def test_two_cores_stand_in_one_design(tmp_path):
-    cores = [TINY, replace(TINY, name="tiny2")]
-    instances = []
-    for config in cores:
-        inputs = [name for name, port in manifest(config)["ports"].items() if port["direction"] == "input"]
-        wires = ", ".join(f".{name}({'aclk' if name == 'aclk' else '0'})" for name in inputs)
-        instances.append(f"  {config.name} u_{config.name} ({wires});\n")
-    both = tmp_path / "both.v"
-    both.write_text(f"module both (input wire aclk);\n{''.join(instances)}endmodule\n")
-    done = lint("-Wno-PINMISSING", "-Wno-WIDTHTRUNC", both, *(write_core(c, tmp_path)[0] for c in cores))
-    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_the_streams_are_laid_out_as_documented():

@@ -3,11 +3,11 @@
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
-from amaranth.lib import memory, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..streams.pipeline import Delay, register
-from ..streams.queue import NO_COLLISION
+from ..streams.ram import Ram
 
 
 class LineMemory(wiring.Component):
@@ -65,8 +65,7 @@ class LineMemory(wiring.Component):
         m = Module()
         depth = max(2, self._depth)  # an address has at least one bit
         bits = len(Value.cast(self.new))
-        attributes = NO_COLLISION | {"ram_style": "block"}
-        m.submodules.ram = ram = memory.Memory(shape=bits, depth=depth, init=[], attrs=attributes)
+        m.submodules.ram = ram = Ram(bits, depth, block=True)
         reader = ram.read_port()
         writer = ram.write_port()
 

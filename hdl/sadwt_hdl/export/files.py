@@ -13,12 +13,20 @@ from ..core import Core
 from .conversion import convert
 from .description import describe
 
-# Verilator's warnings that the file turns off, and why.
+# Verilator's warnings that the file turns off, and why. Verilator refuses a file that names a warning which
+# it does not know, so only old names may stand here.
 WAIVERS = {
     "DECLFILENAME": "all modules are in this one file",
-    "PROCASSINIT": "a register that is reset also has that value at power-up",
-    "UNUSEDSIGNAL": "a block takes whole beats and reads only some fields; synthesis drops the rest",
+    "TIMESCALEMOD": "there are no delays, so any timescale will do",
+    "UNUSED": "a block takes whole beats and reads only some fields; synthesis drops the rest",
 }
+# Most simulators object to a module with no timescale beside a bench that has one. Verilator would object to
+# the user's own modules that have none, so there the core has none either, and waives that.
+_TIMESCALE = """\
+`ifndef VERILATOR
+`timescale 1ns / 1ps
+`endif
+"""
 _COMMAND_LINE_LENGTH = 96
 _LEGEND = """\
 Names inside the core:
@@ -65,7 +73,7 @@ def _header(description: dict[str, Any]) -> str:
     ]
     comment = "".join(f"// {line}".rstrip() + "\n" for line in lines)
     waivers = "".join(f"/* verilator lint_off {name} */ // {why}\n" for name, why in WAIVERS.items())
-    return f"{comment}\n{waivers}"
+    return f"{comment}\n{_TIMESCALE}{waivers}"
 
 
 @lru_cache(maxsize=16)

@@ -6,8 +6,9 @@ it passes through.
 """
 
 from amaranth import Fragment, Signal, Value
+from amaranth.hdl._mem import MemoryInstance
+from amaranth.hdl._xfrm import TransformedElaboratable
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 
 from . import operations as build
 from .naming import identifier
@@ -51,16 +52,16 @@ def _find_modules(
                 direction = "input" if member.flow == wiring.In else "output"
                 module.members |= dict.fromkeys(nets[signal], Member(path, direction))
     for index, (inner, inner_label, _) in enumerate(fragment.subfragments):
-        if not isinstance(_block_of(inner), Memory):
+        if not isinstance(inner, MemoryInstance):
             inner_label = identifier([inner_label or f"block{index}"])
             module.children.append(_find_modules(inner, inner_label, module, nets, fragments))
     return module
 
 
 def _block_of(fragment: Fragment) -> object:
-    """What was elaborated to give this fragment."""
-    origins = getattr(fragment, "origins", None)
-    return origins[0] if origins else None
+    """What was elaborated to give this fragment, less any wrapper such as `EnableInserter`."""
+    origins = getattr(fragment, "origins", None) or ()
+    return next((origin for origin in origins if not isinstance(origin, TransformedElaboratable)), None)
 
 
 def _add_logic(module: Module, fragment: Fragment, nets: Nets) -> None:
@@ -68,9 +69,8 @@ def _add_logic(module: Module, fragment: Fragment, nets: Nets) -> None:
     statements = Statements(module, nets)
     statements.add_logic(fragment)
     for index, (inner, label, _) in enumerate(fragment.subfragments):
-        memory = _block_of(inner)
-        if isinstance(memory, Memory):
-            statements.add_ram(label or f"ram{index}", memory)
+        if isinstance(inner, MemoryInstance):
+            statements.add_memory(label or f"memory{index}", inner)
 
 
 def _add_ports(design: Design) -> None:
@@ -94,7 +94,7 @@ def _add_ports(design: Design) -> None:
             lead(net, module if member.direction == "input" else module.parent)
         for net in dict.fromkeys(module.read()):
             lead(net, module)
-        if module.registers:
+        if module.registers or module.memories:
             lead(design.clock, module)
         if any(register.has_reset for register in module.registers):
             lead(design.reset, module)

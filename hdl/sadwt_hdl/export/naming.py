@@ -42,7 +42,7 @@ def port_path(module: Module, net: Net) -> list[str | int]:
 
 def name_nets(module: Module) -> None:
     """Fill in `module.names`. Where two nets ask for one name, the later gets `_2`, the next `_3`."""
-    taken = {child.label for child in module.children} | {ram.name for ram in module.rams}
+    taken = {child.label for child in module.children} | {memory.name for memory in module.memories}
     owners = {net: inner for inner in module.walk() for net in inner.members}
     for net in [*module.members, *module.ports, *module.driven(), *module.connected()]:
         if net in module.names:

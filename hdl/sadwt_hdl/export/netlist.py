@@ -25,7 +25,7 @@ class Net:
     signal_name, field_path
         The signal's name in the source, and the keys that lead from it to the field.
     init
-        The value after reset, or of a net that nothing drives.
+        The value at power-up and after reset, or of a net that nothing drives.
     order
         Sorts nets as the source created them.
     """
@@ -38,6 +38,15 @@ class Net:
     has_reset: bool = False
     attributes: dict[str, Any] = field(default_factory=dict)
     order: tuple[int, int] = (0, 0)
+
+    @property
+    def has_power_up_value(self) -> bool:
+        """As a register, whether it starts at `init`.
+
+        One with no reset and no `init` of its own holds data. It is left unknown, so that a simulator shows
+        any use of it as X.
+        """
+        return self.has_reset or self.init != 0
 
 
 @dataclass(frozen=True)
@@ -102,7 +111,7 @@ Statement = Update | Branch
 
 
 @dataclass(frozen=True, kw_only=True)
-class RamPort:
+class MemoryPort:
     """At the clock's edge, with `enable`, `data` is written to `address` or read from it."""
 
     enable: Expression
@@ -111,15 +120,16 @@ class RamPort:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ram:
-    """A memory with no contents at power-up."""
+class Memory:
+    """A RAM or, with no `writes`, a ROM. `contents` has every word at power-up, or is empty if unknown."""
 
     name: str
     width: int
     depth: int
     attributes: dict[str, Any]
-    writes: list[RamPort]
-    reads: list[RamPort]
+    contents: list[int]
+    writes: list[MemoryPort]
+    reads: list[MemoryPort]
 
 
 @dataclass(frozen=True)
@@ -164,7 +174,7 @@ class Module:
     assigns: dict[Net, Expression] = field(default_factory=dict)
     registers: list[Net] = field(default_factory=list)
     clocked: list[Statement] = field(default_factory=list)
-    rams: list[Ram] = field(default_factory=list)
+    memories: list[Memory] = field(default_factory=list)
     names: dict[Net, str] = field(default_factory=dict)
 
     @property
@@ -189,10 +199,10 @@ class Module:
     def read(self) -> list[Net]:
         """The nets that the module's own logic reads, once for each mention."""
         expressions = [*self.assigns.values(), *_read_by(self.clocked)]
-        for ram in self.rams:
-            for port in ram.writes:
+        for memory in self.memories:
+            for port in memory.writes:
                 expressions += [port.enable, port.address, port.data]
-            for port in ram.reads:
+            for port in memory.reads:
                 expressions += [port.enable, port.address]
         return [net for expression in expressions for net in nets_in(expression)]
 

@@ -6,7 +6,7 @@ from typing import Any
 from amaranth import Format, Fragment, Shape, Signal
 from amaranth.hdl._ast import Assign, SignalDict, SignalSet
 
-from .netlist import Net
+from .netlist import Net, UnsupportedError
 
 FieldPath = tuple[str | int, ...]
 
@@ -39,7 +39,7 @@ class Nets:
                 if domain == "sync" and isinstance(statement, Assign) and isinstance(statement.rhs, Signal):
                     copied.add(statement.rhs)
                 else:
-                    tapped |= statement._rhs_signals()
+                    tapped |= _signals_in(statement)
         for signal in copied:
             if signal not in tapped and signal not in self._nets:
                 self._add(signal, [((), signal.shape())])
@@ -62,6 +62,13 @@ class Nets:
                 nets.append(net)
             offset += net.width
         self._nets[signal] = nets
+
+
+def _signals_in(statement: Any) -> SignalSet:
+    try:
+        return statement._rhs_signals()
+    except NotImplementedError:  # how Amaranth answers for a `ClockSignal` or a `ResetSignal`
+        raise UnsupportedError(f"a clock or a reset as a value, as in {statement!r}") from None
 
 
 def _fields(layout: Any, path: FieldPath = ()) -> Iterator[tuple[FieldPath, Shape]]:

@@ -12,10 +12,10 @@ from .netlist import (
     Constant,
     Design,
     Expression,
+    Memory,
     Module,
     Net,
     Operation,
-    Ram,
     Statement,
     Update,
     nets_in,
@@ -31,7 +31,7 @@ _TIGHT = ("{}", "~", "$signed", "$unsigned")
 
 
 def module_text(module: Module, design: Design) -> str:
-    """One module: its comment, ports, declarations, wires, registers, RAMs and instances."""
+    """One module: its comment, ports, declarations, wires, registers, memories and instances."""
     return _Printer(module, design).text()
 
 
@@ -78,8 +78,9 @@ class _Printer:
         paragraphs = [
             self._declarations(),
             [f"assign {module.names[net]} = {self._code(value)};" for net, value in module.assigns.items()],
+            self._power_up(),
             self._clocked_block(),
-            *(self._ram(ram) for ram in module.rams),
+            *(self._memory(memory) for memory in module.memories),
             *(self._instance(child) for child in module.children),
         ]
         lines = [f"// {line}".rstrip() for line in module_comment(module, _LINE_LENGTH - len("// "))]
@@ -108,14 +109,23 @@ class _Printer:
         return [f"{self._declaration(net)};" for net in sorted(inner, key=lambda net: net.order)]
 
     def _declaration(self, net: Net, direction: str = "") -> str:
-        is_register = net in self._registers
-        kind = "reg " if is_register else "wire"
+        kind = "reg " if net in self._registers else "wire"
         sign = "signed " if net.signed else ""
         text = f"{direction}{kind} {sign}{_range(net.width)}{self._module.names[net]}"
-        # A register without a reset gets no value at power-up, so that a simulator shows any use of it as X.
-        if is_register and net.has_reset:
-            text += f" = {self._code(Constant(net.init, net.width))}"
         return " ".join([*_attributes(net.attributes), text])
+
+    def _power_up(self) -> list[str]:
+        """The registers' first values.
+
+        They are not in the declarations: Verilator warns of that from 5.036 on, and its earlier versions
+        refuse a file that waives the warning.
+        """
+        known = [net for net in self._module.registers if net.has_power_up_value]
+        return self._initial({self._module.names[net]: Constant(net.init, net.width) for net in known})
+
+    def _initial(self, values: dict[str, Constant]) -> list[str]:
+        lines = [f"{target} = {self._code(value)};" for target, value in values.items()]
+        return ["initial begin", *_indented(lines), "end"] if lines else []
 
     def _always(self, body: list[str]) -> list[str]:
         return [f"always @(posedge {self._module.names[self._design.clock]}) begin", *_indented(body), "end"]
@@ -156,14 +166,18 @@ class _Printer:
                 break
         return [*lines, "end"]
 
-    def _ram(self, ram: Ram) -> list[str]:
+    def _memory(self, memory: Memory) -> list[str]:
         code = self._code
-        lines = [*_attributes(ram.attributes), f"reg {_range(ram.width)}{ram.name} [{ram.depth - 1}:0];"]
-        for port in ram.writes:
-            write = f"{ram.name}[{code(port.address)}] <= {code(port.data)};"
+        name = memory.name
+        lines = [*_attributes(memory.attributes), f"reg {_range(memory.width)}{name} [{memory.depth - 1}:0];"]
+        lines += self._initial(
+            {f"{name}[{at}]": Constant(word, memory.width) for at, word in enumerate(memory.contents)}
+        )
+        for port in memory.writes:
+            write = f"{name}[{code(port.address)}] <= {code(port.data)};"
             lines += self._always([f"if ({code(port.enable)}) {write}"])
-        for port in ram.reads:
-            read = f"{code(port.data)} <= {ram.name}[{code(port.address)}];"
+        for port in memory.reads:
+            read = f"{code(port.data)} <= {name}[{code(port.address)}];"
             lines += self._always([f"if ({code(port.enable)}) {read}"])
         return lines
 

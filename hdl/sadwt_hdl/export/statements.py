@@ -1,4 +1,4 @@
-"""From an Amaranth module's statements and memories to wires, registers and RAMs."""
+"""From an Amaranth module's statements and memories to those of the netlist."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -6,12 +6,24 @@ from typing import Any, NamedTuple
 
 from amaranth import Fragment, Shape, Value
 from amaranth.hdl._ast import Assign, Switch
-from amaranth.lib.memory import Memory
+from amaranth.hdl._mem import MemoryInstance
 
+from ..streams.ram import Ram
 from . import operations as build
 from .expressions import Expressions
 from .naming import identifier
-from .netlist import Bits, Branch, Expression, Module, Net, Ram, RamPort, Statement, UnsupportedError, Update
+from .netlist import (
+    Bits,
+    Branch,
+    Expression,
+    Memory,
+    MemoryPort,
+    Module,
+    Net,
+    Statement,
+    UnsupportedError,
+    Update,
+)
 from .nets import Nets
 
 
@@ -34,7 +46,9 @@ class Statements:
     def add_logic(self, fragment: Fragment) -> None:
         """Add the statements of the `comb` and `sync` domains."""
         for domain in [*fragment.domains, *(set(fragment.statements) - {"comb", "sync"})]:
-            raise UnsupportedError(f"a clock domain of a block's own, as {domain!r} in {self._module.name}")
+            raise UnsupportedError(
+                f"a second clock domain, or one of a block's own, as {domain!r} in {self._module.name}"
+            )
         writes: dict[Net, list[_Write]] = {}
         for write in self._writes(fragment.statements.get("comb", []), build.TRUE):
             writes.setdefault(write.target.net, []).append(write)
@@ -42,35 +56,45 @@ class Statements:
             self._module.assigns[net] = self._wire_value(net, own)
         self._module.clocked = self._clocked(fragment.statements.get("sync", []))
 
-    def add_ram(self, name: str, memory: Memory) -> None:
-        """Add a memory. Only the kind that every synthesis tool infers alike is accepted."""
+    def add_memory(self, name: str, memory: MemoryInstance) -> None:
+        """Add a RAM or a ROM. Only the ports that every synthesis tool infers alike are accepted.
+
+        The ports are taken from the elaborated memory, because only there have `DomainRenamer` and
+        `EnableInserter` changed them.
+        """
         where = f"{name} in {self._module.name}"
-        ports = [*memory.write_ports, *memory.read_ports]
-        if not memory.write_ports or any(memory.data.init._raw):
-            raise UnsupportedError(f"a memory with contents at power-up, as {where}")
-        if any(port.domain != "sync" for port in ports):
+        ports = [*memory._write_ports, *memory._read_ports]
+        width = Shape.cast(memory._data.shape).width
+        if not width or not memory._data.depth:
+            raise UnsupportedError(f"an empty memory, as {where}")
+        if any(port._domain != "sync" for port in ports):
             raise UnsupportedError(f"a memory port outside the sync domain, as of {where}")
-        if any(port.transparent_for for port in memory.read_ports):
+        if any(port._transparent_for for port in memory._read_ports):
             raise UnsupportedError(f"a transparent read port, as of {where}")
-        if any(len(port.en) != 1 for port in ports):
+        if any(len(port._en) != 1 for port in ports):
             raise UnsupportedError(f"a write port with several enables, as of {where}")
-        ram = Ram(
-            name=identifier([name]),
-            width=Shape.cast(memory.shape).width,
-            depth=memory.depth,
-            attributes=dict(memory.attrs),
-            writes=[self._ram_port(port) for port in memory.write_ports],
-            reads=[self._ram_port(port) for port in memory.read_ports],
+        starts_unknown = any(isinstance(origin, Ram) for origin in memory.origins or ())
+        self._module.memories.append(
+            Memory(
+                name=identifier([name]),
+                width=width,
+                depth=memory._data.depth,
+                attributes=dict(memory._attrs),
+                contents=[] if starts_unknown else [word % (1 << width) for word in memory._data.init._raw],
+                writes=[self._memory_port(port) for port in memory._write_ports],
+                reads=[self._memory_port(port) for port in memory._read_ports],
+            )
         )
-        self._module.rams.append(ram)
-        for port in memory.read_ports:
-            for target, _ in self._targets(Value.cast(port.data)):
+        for port in memory._read_ports:
+            for target, _ in self._targets(port._data):
                 target.net.has_reset = False
                 self._module.registers.append(target.net)
 
-    def _ram_port(self, port: Any) -> RamPort:
+    def _memory_port(self, port: Any) -> MemoryPort:
         of = self._expressions.of
-        return RamPort(enable=of(port.en), address=of(port.addr), data=of(Value.cast(port.data)))
+        # A memory of one word has an address of no bits, which Verilog cannot write.
+        address = of(port._addr) if len(port._addr) else build.FALSE
+        return MemoryPort(enable=of(port._en), address=address, data=of(port._data))
 
     def _targets(self, left_side: Value) -> Iterator[tuple[Bits, int]]:
         """The slices of nets that an assignment sets, each with its offset in the value."""

@@ -3,15 +3,13 @@
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import memory, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .beats import pipe
 from .pipeline import register
+from .ram import Ram
 from .signals import wire
-
-# Tells Yosys that no address of a RAM is read while it is written, so that it adds no logic for that case.
-NO_COLLISION = {"no_rw_check": 1}
 
 
 class Queue(wiring.Component):
@@ -102,7 +100,7 @@ class Queue(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bits = len(Value.cast(self.i.payload))
-        m.submodules.ram = ram = memory.Memory(shape=bits, depth=self.depth, init=[], attrs=NO_COLLISION)
+        m.submodules.ram = ram = Ram(bits, self.depth)
         reader = ram.read_port()
         writer = ram.write_port()
 

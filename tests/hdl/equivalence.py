@@ -1,0 +1,118 @@
+"""Proves that the export's Verilog does what Yosys's own Verilog of the same block does.
+
+The reference comes from Amaranth's back end, which has Yosys write it, and shares no code with the export.
+Both texts are read back and lowered to gates and flip-flops. ABC then proves that their outputs are equal at
+every clock, for every sequence of inputs, the reset among them. No register is matched by its name.
+
+What has no value at power-up starts at 0 on both sides, as it does in an FPGA.
+"""
+
+import re
+
+from amaranth import ClockDomain, Fragment, Signal, Value
+from amaranth.back import verilog
+from amaranth.hdl._ir import PortDirection
+from amaranth.lib.wiring import In
+
+from sadwt.support.errors import ToolError
+from sadwt_fpga.tools import Toolchain
+
+_SIDES = ("reference", "export")
+_READ = """\
+read_verilog {side}.v
+hierarchy -top {top}
+proc -norom
+flatten
+rename -top {side}
+opt_clean
+memory_collect
+tee -q -o {side}.memories dump t:$mem_v2
+{memories}
+# Without their needless bits, the two sides' multipliers become the same gates. No solver could match others.
+opt_expr -keepdc
+wreduce -keepdc
+techmap
+opt_clean
+# ABC knows only one clock, so this stops at a flip-flop that is not on the rising edge of `aclk`.
+select -assert-none {side}/t:$_*FF* t:$_*LATCH* %u w:aclk %a %co1:+$_DFF_P_[C] %d
+setundef -zero -undriven -init
+aigmap
+design -stash {side}
+"""
+_COMPARE = """\
+design -copy-from reference reference
+design -copy-from export export
+miter -equiv -flatten reference export miter
+hierarchy -top miter
+simplemap
+aigmap
+opt_clean
+write_aiger -zinit miter.aig
+design -reset
+# YoWASP has ABC only inside Yosys, whose pass starts it only if there is a gate to map.
+read_verilog gate.v
+simplemap
+abc -script abc.script
+"""
+_GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"
+_ABC = """\
+write_blif gate.blif
+read_aiger miter.aig
+dprove -T 600
+write_status status
+read_blif gate.blif
+"""
+_VERDICTS = {"snl_UNSAT": "equivalent", "snl_SAT": "different", "snl_UNK": "undecided"}
+
+
+def reference(block, name):
+    """Yosys's Verilog of a block whose ports are plain values, with the ports that the export gives it."""
+    domain = ClockDomain("sync")
+    aresetn = Signal()
+    fragment = Fragment.get(block, None)
+    fragment.add_domains(domain)
+    fragment.add_statements("comb", domain.rst.eq(~aresetn))
+    ports = {"aclk": (domain.clk, PortDirection.Input), "aresetn": (aresetn, PortDirection.Input)}
+    for path, member, port in block.signature.flatten(block):
+        direction = PortDirection.Input if member.flow == In else PortDirection.Output
+        ports["_".join(path)] = (Value.cast(port), direction)
+    return verilog.convert(fragment, name=name, ports=ports, emit_src=False, strip_internal_attrs=True)
+
+
+def verdict(exported, expected, top, folder, *, cut_rams=False):
+    """Whether two texts of the module `top` are "equivalent", "different", or "undecided". Fills `folder`.
+
+    Memories become flip-flops, so they must be small. With `cut_rams` they may be of any size: each pair must
+    then be of one kind and be given the same addresses, data and enables, whatever words it reads out.
+    """
+    memories = "expose -evert t:$mem_v2" if cut_rams else "memory_map"
+    script = [_READ.format(side=side, top=top, memories=memories) for side in _SIDES]
+    files = {
+        "export.v": exported,
+        "reference.v": expected,
+        "gate.v": _GATE,
+        "abc.script": _ABC,
+        "prove.ys": "".join([*script, _COMPARE]),
+        "status": "",
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    try:
+        Toolchain().run("yosys", ["-q", "prove.ys"], folder)
+    except ToolError as error:
+        if "selection is not empty: export/" in error.log:
+            return "different"
+        raise
+    if cut_rams and _rams(folder / "reference.memories") != _rams(folder / "export.memories"):
+        return "different"
+    return _VERDICTS[(folder / "status").read_text().split()[0]]
+
+
+def _rams(dump):
+    """Each memory's parameters by its name: size, ports and clock edges. Unknown contents count as zeros."""
+    rams = {}
+    for body in re.findall(r"cell \$mem_v2 (.*?)\n *end", dump.read_text(), re.DOTALL):
+        parameters = dict(re.findall(r"parameter \\(\w+) (.*)", body))
+        contents = parameters["INIT"].partition("'")[2] or f"{int(parameters['INIT']):b}"
+        rams[parameters["MEMID"]] = parameters | {"INIT": contents.replace("x", "0").lstrip("0")}
+    return rams
