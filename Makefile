@@ -1,6 +1,7 @@
 # Every target makes the virtual environment and installs what it needs.
 PYTHON ?= python3
 VENV ?= .venv
+CONSTRAINTS ?= constraints.txt
 JOBS ?= 2
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n $(JOBS) --dist loadfile
@@ -10,7 +11,7 @@ BENCHMARKS ?= $(filter-out performance% _%,$(basename $(notdir $(wildcard benchm
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help demo docs test lint matrix prove faults slow benchmarks performance install warm clean
+.PHONY: help demo docs test lint matrix prove faults slow lowest benchmarks performance install warm clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
@@ -42,6 +43,13 @@ faults: warm ## plant each fault in the generator, and show the check that finds
 slow: warm ## run every test that `make test` leaves out, the matrix included
 	$(PYTEST) --dist load -m slow
 
+lowest: build/lowest.txt ## run the test suite with every dependency at its lower bound, in build/lowest
+	$(MAKE) test VENV=build/lowest CONSTRAINTS=$<
+
+build/lowest.txt: pyproject.toml tools/lowest.py
+	mkdir -p build
+	$(PYTHON) tools/lowest.py > $@
+
 benchmarks: warm ## run every benchmark but that of place-and-route, one after another
 	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 
@@ -66,6 +74,6 @@ $(BIN)/pip:
 	    "sadwt needs Python 3.11 or newer: try `make PYTHON=python3.11`")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.sim $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e '.[$*]'
+$(VENV)/.sim $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check -c $(CONSTRAINTS) -e '.[$*]'
 	touch $@

@@ -20,3 +20,5 @@ jobs:
       - run: .ci/run
       - if: github.event_name == 'schedule'
         run: make slow
+      - if: github.event_name == 'schedule'
+        run: make lowest
