@@ -37,7 +37,7 @@ IMPORTED = {
 
 def test_no_package_imports_what_windows_lacks():
     assert "os" in IMPORTED
-    assert IMPORTED & UNIX_ONLY == set()
+    assert sorted(IMPORTED & UNIX_ONLY) == []
 
 
 def test_every_library_that_is_imported_is_declared():

@@ -14,7 +14,7 @@ CORE = "--levels 1 --max-width 32 --max-height 32"
 COMMANDS = [
     "transform picture.npy --mask mask.npy -o bands.npz",
     "inverse bands.npz -o back.png",
-    "encode picture.npy --mask mask.npy -o coded.sw",
+    "encode picture.npy --mask mask.npy --bpp 4 -o coded.sw",
     "decode coded.sw -o decoded.png",
     f"generate {CORE} -o core",
     f"vectors {CORE} -o bench",
