@@ -3,45 +3,21 @@
 import argparse
 import ast
 import contextlib
-import difflib
 import importlib
 import os
 import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
-from .report import Report, note
+from .parser import Parser, UsageError
+from .report import Report, note, show_notes, start_notes, warnings_as_notes
 from .termination import with_descendants
 
 SUCCESS, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 COMMANDS = Path(__file__).with_name("commands")
 EXAMPLE_HEADING = "example:\n"
-
-
-class UsageError(Exception):
-    """The command line cannot be parsed."""
-
-
-class Parser(argparse.ArgumentParser):
-    """A parser whose errors are one line. It takes no abbreviations, which a new flag could break."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
-
-    def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message} (see `{self.prog} --help`)")
-
-    def flags(self) -> list[str]:
-        """Every flag that the help lists. argparse has no public list of them."""
-        entries = re.findall(r"^  (-.*?)(?:  |$)", self.format_help(), re.MULTILINE)
-        return [flag for entry in entries for flag in re.findall(r"(?<!\S)--?[a-z][\w-]*", entry)]
-
-    def refuse(self, word: str) -> NoReturn:
-        """Refuse an argument that nothing took, and suggest the nearest flag."""
-        near = difflib.get_close_matches(word.partition("=")[0], self.flags(), 1)
-        self.error(f"unrecognised argument {word}" + (f": did you mean {near[0]}?" if near else ""))
 
 
 class _Version(argparse.Action):
@@ -119,13 +95,17 @@ def _protect_values(argv: Sequence[str]) -> list[str]:
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    """The arguments of a command line, with the command's function as `run`."""
+    """The arguments of a command line, with the command's function as `run`.
+
+    `overridden` has a note for each flag that a later one replaced.
+    """
     parser = Parser(prog="sadwt", **_help_texts(COMMANDS))
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     chosen = _add_commands(parser, COMMANDS, [word for word in argv if not word.startswith("-")])
     args, unknown = parser.parse_known_args(_protect_values(argv), argparse.Namespace(json=False))
     if unknown:
         chosen.refuse(unknown[0])
+    args.overridden = chosen.overridden()
     return args
 
 
@@ -159,9 +139,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     as_json = "--json" in words
+    notes = start_notes()
     try:
         args = parse(words)
-        with with_descendants(), contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+        output = sys.stderr if as_json else sys.stdout
+        with with_descendants(), warnings_as_notes(), contextlib.redirect_stdout(output):
             report: Report = args.run(args)
     except KeyboardInterrupt:
         note("sadwt: interrupted")
@@ -172,7 +154,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         line = " ".join(cause.splitlines())
         note(f"sadwt: error: {line}")
         if as_json:
-            _show(Report({"error": line}, line).json())
+            _show(Report({"error": line}, line, bare=True).json(notes))
         return BAD_INPUT
-    _show(report.json() if as_json else report.text.rstrip("\n"))
+    show_notes(args.overridden)  # only now, so that a refusal stays one line
+    _show(report.json(notes) if as_json else report.text.rstrip("\n"))
     return SUCCESS if report.ok else CHECK_FAILED

@@ -78,7 +78,7 @@ def test_json_is_one_strict_object_and_other_output_moves_to_stderr(cli, monkeyp
     for words in ((*TRANSFORM, "--json"), ("--json", *TRANSFORM)):
         outcome = cli(*words)
         assert (outcome.status, outcome.err) == (1, "chatter\n")
-        assert outcome.json == {"psnr": None, "n": 3, "a": [[1.0]], "at": "x"}
+        assert outcome.json == {"psnr": None, "n": 3, "a": [[1.0]], "at": "x", "notes": []}
 
 
 @pytest.mark.parametrize(

@@ -40,4 +40,4 @@ def run(args: argparse.Namespace) -> Report:
         f"line memory {data['line_memory']['bits']:,} bits",
         f"wrote {', '.join(path.name for path in paths)} in {args.out}",
     ]
-    return Report(data | {"files": paths}, "\n".join(lines))
+    return Report(data | {"files": paths}, "\n".join(lines), bare=True)
