@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sadwt.support.errors import ToolError
 from sadwt.support.extras import install_advice
-from sadwt.support.places import scratch_folder
+from sadwt.support.places import scratch_folder, yowasp_environment
 from sadwt.support.processes import complaint, script_command, watch
 
 # A function that is called with a line of text as each long step starts.
@@ -64,7 +64,7 @@ class Toolchain:
     def answer(self, tool: str, question: str) -> str:
         """What `tool` prints for an option such as `--help`."""
         with scratch_folder() as folder:
-            status, log = watch([*self.command(tool), question], folder)
+            status, log = watch([*self.command(tool), question], folder, environment=yowasp_environment())
         if status or not log.strip():
             raise failure(tool, status, log)
         return log.strip()
@@ -79,7 +79,12 @@ class Toolchain:
             if line.startswith("Preparing to run"):
                 progress(f"compiling {tool} for this machine, once (Yosys takes a minute or two)")
 
-        status, log = watch([*self.command(tool), *arguments], folder, heard=announce_compilation)
+        status, log = watch(
+            [*self.command(tool), *arguments],
+            folder,
+            environment=yowasp_environment(),
+            heard=announce_compilation,
+        )
         if status:
             raise failure(tool, status, log)
 

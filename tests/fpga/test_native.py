@@ -84,14 +84,13 @@ def nextpnr(tmp_path, monkeypatch):
         ("1234567", "heap, static", False),
     ],
 )
-def test_the_static_placer_is_asked_for_only_where_it_works(nextpnr, version, placers, static):
+def test_the_static_placer_is_asked_for_only_where_it_works(nextpnr, version, placers, static, recwarn):
     nextpnr(f"""echo 'nextpnr-ice40 -- Next Generation Place and Route (Version {version})
       --placer arg     placer algorithm to use; available: sa,
                        {placers}; default: heap
       --detailed-timing-report' >&2""")
-    notes = []
-    options = placer_options("nextpnr-ice40", Toolchain(native=True), notes.append)
-    assert (options, len(notes)) == ((("--placer", "static"), 0) if static else ((), 1))
+    options = placer_options("nextpnr-ice40", Toolchain(native=True))
+    assert (options, len(recwarn)) == ((("--placer", "static"), 0) if static else ((), 1))
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ tests/cli/test_read_only.py uses real permissions.
 import os
 import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -41,13 +42,13 @@ def where_built():
 def test_nothing_is_moved_on_an_ordinary_machine(tmp_path):
     before = dict(os.environ)
     places.prepare_matplotlib()
-    assert places.tool_environment() == os.environ == before
+    assert places.yowasp_environment() == os.environ == before
     assert where_built() == tmp_path / "home" / ".cache" / "sadwt"
 
 
 def test_without_a_home_every_cache_goes_to_one_private_folder(spare):
     places.prepare_matplotlib()
-    environment = places.tool_environment()
+    environment = places.yowasp_environment()
     for variable in ("YOWASP_CACHE_DIR", "XDG_CACHE_HOME", "MPLCONFIGDIR"):
         assert os.path.dirname(environment[variable]) == str(spare)
     assert where_built() == spare
@@ -57,10 +58,20 @@ def test_without_a_home_every_cache_goes_to_one_private_folder(spare):
 def test_they_follow_sadwt_cache_unless_the_user_has_placed_them(spare, tmp_path):
     os.environ |= {"SADWT_CACHE": str(tmp_path / "named"), "MPLCONFIGDIR": str(tmp_path / "own")}
     places.prepare_matplotlib()
-    environment = places.tool_environment()
+    environment = places.yowasp_environment()
     assert environment["YOWASP_CACHE_DIR"] == str(tmp_path / "named" / "yowasp")
     assert environment["MPLCONFIGDIR"] == str(tmp_path / "own")
     assert (where_built(), spare.exists()) == (tmp_path / "named", False)
+
+
+def test_a_tool_that_was_compiled_in_a_read_only_home_is_taken_from_there(tmp_path, monkeypatch):
+    compiled = tmp_path / "home" / ".cache" / "YoWASP" / "yosys" / "code"
+    compiled.parent.mkdir(parents=True)
+    compiled.write_text("compiled")
+    monkeypatch.setattr(os, "access", lambda path, mode: not path.is_relative_to(tmp_path / "home"))
+    moved = Path(places.yowasp_environment()["YOWASP_CACHE_DIR"])
+    assert moved.is_relative_to(tmp_path / "tmp")
+    assert (moved / "yosys" / "code").read_text() == "compiled"
 
 
 def test_a_sadwt_cache_that_cannot_be_written_is_named_once(spare, tmp_path, caplog):

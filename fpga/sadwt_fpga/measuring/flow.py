@@ -73,7 +73,7 @@ def synthesize(
     router = device.family.router if seeds else None
     tools = Toolchain(native=native)
     versions = {tool: tools.version(tool) for tool in ("yosys", router) if tool}
-    placer = placer_options(router, tools, progress) if router else ()
+    placer = placer_options(router, tools) if router else ()
 
     netlist = core_netlist(config, device, tools, progress)
     _keep(netlist.folder, keep)

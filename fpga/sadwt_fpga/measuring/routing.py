@@ -4,13 +4,14 @@ import json
 import os
 import re
 import shlex
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sadwt.support.cache import cached
-from sadwt.support.errors import ToolError
+from sadwt.support.errors import InputWarning, ToolError
 
 from ..tools import Progress, Toolchain, silent
 from .synthesis import NETLIST, Netlist
@@ -101,7 +102,7 @@ def device_usage(netlist: Netlist, *, tools: Toolchain, progress: Progress = sil
     return usage_of(folder / "nextpnr.log")
 
 
-def placer_options(router: str, tools: Toolchain, progress: Progress = silent) -> tuple[str, ...]:
+def placer_options(router: str, tools: Toolchain) -> tuple[str, ...]:
     """The options for the best placer that the program `router` has. A program too old is refused."""
     if not tools.native:  # every YoWASP build that the fpga extra allows has it
         return STATIC_PLACER
@@ -116,9 +117,8 @@ def placer_options(router: str, tools: Toolchain, progress: Progress = silent) -
     if listed and version and (int(version[1]), int(version[2])) >= STATIC_SINCE:
         return STATIC_PLACER
     wanted = "{}.{}".format(*STATIC_SINCE)
-    progress(
-        f"note: this {router} lacks the static placer of nextpnr {wanted}, so its default placer is used"
-    )
+    message = f"this {router} lacks the static placer of nextpnr {wanted}, so its default placer is used"
+    warnings.warn(message, InputWarning, stacklevel=3)
     return ()
 
 

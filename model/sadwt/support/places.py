@@ -52,14 +52,23 @@ def scratch_folder() -> Iterator[Path]:
 def tool_environment() -> dict[str, str]:
     """The environment for another program: ours, with each of its folders that is read-only moved."""
     moved = {}
-    if not _usable("YOWASP_CACHE_DIR", lambda: platformdirs.user_cache_path("YoWASP", appauthor=False)):
-        moved["YOWASP_CACHE_DIR"] = str(cache_folder("yowasp"))
     # wasmtime and ccache keep their caches under this one, and fail if they cannot.
-    if not _usable("XDG_CACHE_HOME", platformdirs.user_cache_path):
+    if not _writable(_folder_of("XDG_CACHE_HOME", platformdirs.user_cache_path)):
         moved["XDG_CACHE_HOME"] = str(cache_folder("tools"))
     if _found(_temporary_folder) is None:
         moved["TMPDIR"] = str(cache_folder("scratch"))
     return os.environ | moved
+
+
+def yowasp_environment() -> dict[str, str]:
+    """`tool_environment`, for a YoWASP tool. That stores its compiled form, and fails if it cannot."""
+    own = _folder_of("YOWASP_CACHE_DIR", lambda: platformdirs.user_cache_path("YoWASP", appauthor=False))
+    if _writable(own):
+        return tool_environment()
+    folder = cache_folder("yowasp")
+    if own is not None:
+        _copy_missing(own, folder)  # a tool that was compiled there need not be compiled again
+    return tool_environment() | {"YOWASP_CACHE_DIR": str(folder)}
 
 
 def prepare_matplotlib() -> None:
@@ -73,7 +82,7 @@ def prepare_matplotlib() -> None:
             lambda: platformdirs.user_config_path("matplotlib"),
             lambda: platformdirs.user_cache_path("matplotlib"),
         ]
-    if not all(_usable("MPLCONFIGDIR", folder) for folder in own):
+    if not all(_writable(_folder_of("MPLCONFIGDIR", folder)) for folder in own):
         os.environ["MPLCONFIGDIR"] = str(cache_folder("matplotlib"))
 
 
@@ -115,14 +124,28 @@ def _folder_for_this_run() -> Path:
     return Path(folder)
 
 
-def _usable(variable: str, default: Callable[[], Path]) -> bool:
-    """Whether another program can write, or make, the folder that `variable` names, or else its `default`."""
+def _folder_of(variable: str, default: Callable[[], Path]) -> Path | None:
+    """Another program's folder: the one that `variable` names, or else its `default`."""
     named = os.environ.get(variable)
-    folder = Path(named).absolute() if named else _found(default)
-    return folder is not None and _writable(folder)
+    return Path(named).absolute() if named else _found(default)
 
 
-def _writable(folder: Path) -> bool:
+def _copy_missing(source: Path, target: Path) -> None:
+    """Copy the files under `source` that `target` lacks, as far as they can be read."""
+    with suppress(OSError):
+        for file in source.rglob("*"):
+            copy = target / file.relative_to(source)
+            if file.is_file() and not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                # Another run may be about to load the file, so it must appear whole.
+                with tempfile.TemporaryDirectory(dir=target) as partial:
+                    shutil.copyfile(file, Path(partial, file.name)).replace(copy)
+
+
+def _writable(folder: Path | None) -> bool:
+    """Whether `folder` can be written, or made."""
+    if folder is None:
+        return False
     nearest = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder)
     return os.path.isdir(nearest) and os.access(nearest, os.W_OK | os.X_OK)
 

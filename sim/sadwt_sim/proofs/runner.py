@@ -16,7 +16,7 @@ from typing import Any
 from sadwt.support.atomic import write_bytes
 from sadwt.support.errors import ToolError, one_of, whole_number
 from sadwt.support.extras import install_advice
-from sadwt.support.places import scratch_folder, tool_environment
+from sadwt.support.places import scratch_folder, yowasp_environment
 from sadwt.support.processes import script_command, watch
 
 from ..engines.programs import failure
@@ -171,9 +171,11 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
         if line.startswith("Preparing"):
             tell("compiling Yosys for this machine (a minute or two, only the first time)")
 
+    # Under `make`, SymbiYosys would look for a job server that this process has not passed on.
+    inherited = {key: value for key, value in yowasp_environment().items() if key != "MAKEFLAGS"}
     # YoWASP compiles Yosys at its first call. Make that call here, where the wait can be explained.
     with scratch_folder() as folder:
-        status, log = watch([*tool("yosys"), "-V"], folder, heard=announce_compilation)
+        status, log = watch([*tool("yosys"), "-V"], folder, environment=inherited, heard=announce_compilation)
     if status:
         raise failure("Yosys", status, log)
     helpers = {
@@ -183,6 +185,4 @@ def _sby(tell: Callable[[str], None]) -> tuple[list[str], dict[str, str]]:
         "--abc": [sys.executable, "-P", str(Path(__file__).with_name("abc_driver.py"))],
     }
     options = [word for flag, words in helpers.items() for word in (flag, shlex.join(words))]
-    # Under `make`, SymbiYosys would look for a job server that this process has not passed on.
-    inherited = {key: value for key, value in tool_environment().items() if key != "MAKEFLAGS"}
     return [*tool("sby"), *options], inherited | {"PATH": path}
