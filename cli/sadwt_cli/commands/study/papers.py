@@ -2,6 +2,8 @@
 
 DIR, or DIR/objects, holds NAME.png and NAME.mask.png for each object. DIR/classic may hold cameraman.png,
 barbara.png, brodatz_d11.png, brodatz_d15.png and brodatz_d68.png, to make objects like the papers' own.
+Each claim has a stated criterion, for the median over the objects. It is "not tested" unless five are
+suitable: each of at least 5,000 pixels, and neither a plain rectangle nor flat.
 
 example:
   sadwt study papers --data pictures --only shifts -o study

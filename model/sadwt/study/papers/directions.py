@@ -1,10 +1,9 @@
 """Lin and Su: the shape-direction-adaptive transform against the shape-adaptive and the block-based one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from statistics import fmean
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ... import codec
 from ...support.arrays import Array
@@ -13,86 +12,87 @@ from ..rd.points import encode, psnr
 from ..reports.findings import Row
 from ..runner import Runner
 from ..subjects import Subject
-from .claims import Claim, Outcome, differences, gain_claim, value_table
-from .material import Material
+from .claims import CLEAR_DB, Claim, Condition, Observation, Outcome, like_the_papers
+from .figures import gains, savings
+from .material import Material, suitable
+from .report import value_table
+from .stand_ins import BARBARA, GRAIN, MOSAIC, stand_ins
 
 # The paper's names: SA is shape-adaptive, DA direction-adaptive, and SDA both.
 HEADINGS = {"sa": "SA", "da": "block DA", "sda": "SDA", "parts": "SDA, given parts", "auto": "SDA, automatic"}
-RATES = (1.0, 2.0, 3.0)
+RATES = (1.0, 2.0, 3.0)  # for the objects that stand in for none of the paper's
 # Each variant's `directions` setting.
-_DIRECTIONS = {"sa": None, "da": "blocks", "sda": "segments", "parts": "segments", "auto": "auto"}
-# The names of the three objects that are made to resemble the paper's.
-GRAIN = "oblique grain"
-BARBARA = "Barbara's knees"
-MOSAIC = "five textures"
-_METHOD = "5/3, four levels, rows first, SPECK. Trees are counted; shapes and given parts are not."
+DIRECTIONS = {"sa": None, "da": "blocks", "sda": "segments", "parts": "segments", "auto": "auto"}
+_METHOD = "5/3, four levels, rows first, SPECK. Shapes are free, and so are all partitions but the automatic."
 _MISSING = "Objects like Lin and Su's need barbara, brodatz_d11, brodatz_d15 and brodatz_d68 in classic/."
 
 
-class _Comparison(NamedTuple):
-    """A claim that the variant `better` beats `base` on some `images`.
+class _Results(NamedTuple):
+    """The paper's results for one object: by variant, the PSNR at each rate, and Table 1's lossless bits."""
 
-    The paper's gain is `decibels` in lossy coding, and `percent` of the bits in lossless coding. Both are
-    0 for a comparison that the paper does not make.
-    """
-
-    claim: str
-    images: list[str]
-    better: str
-    base: str
-    decibels: float = 0
-    percent: float = 0
+    table: str
+    rates: tuple[float, ...]
+    psnr: dict[str, tuple[float, ...]]
+    bits: dict[str, int]
 
 
-def _sheared(texture: Array, slope: int) -> Array:
-    """Vertical grain turned to go `slope` pixels to the right in each row, with no interpolation."""
-    y, x = np.indices((256, 256))
-    return texture[y, (x - slope * y) % texture.shape[1]]
+# By the name of the stand-in.
+_PAPER = {
+    GRAIN: _Results(
+        "table 2",
+        rates=(1.0, 2.15, 3.22),
+        psnr={"sda": (36.82, 42.75, 48.30), "sa": (31.06, 36.87, 42.54)},
+        bits={"sda": 123_341, "sa": 158_530},
+    ),
+    BARBARA: _Results(
+        "table 3",
+        rates=(1.0, 1.46, 2.91),
+        psnr={"sda": (28.05, 28.88, 39.45), "parts": (28.11, 29.02, 39.45), "sa": (27.52, 28.73, 39.30)},
+        bits={"sda": 244_729, "parts": 243_002, "sa": 245_330},
+    ),
+    MOSAIC: _Results(
+        "table 4",
+        rates=(1.0, 1.64, 3.28, 4.92),
+        psnr={
+            "parts": (22.41, 22.91, 33.29, 43.02),
+            "sa": (18.10, 22.58, 31.79, 40.55),
+            "da": (17.53, 22.29, 27.85, 38.01),
+        },
+        bits={"parts": 67_726, "sa": 71_556, "da": 77_209},
+    ),
+}
+# Every pair of methods that section 3 ranks: the claim, the stand-in, the better variant and the worse.
+_COMPARISONS = (
+    ("one direction beats SA on one texture", GRAIN, "sda", "sa"),
+    ("one direction beats SA on Barbara", BARBARA, "sda", "sa"),
+    ("two parts beat SA on Barbara", BARBARA, "parts", "sa"),
+    ("two parts beat one direction on Barbara", BARBARA, "parts", "sda"),
+    ("five parts beat SA on five textures", MOSAIC, "parts", "sa"),
+    ("five parts beat block DA on them", MOSAIC, "parts", "da"),
+    ("SA beats block DA on them", MOSAIC, "sa", "da"),
+)
 
 
-def _from_middle(side: int) -> Array:
-    """Each pixel's y and x, counted from the middle of a square frame."""
-    return np.indices((side, side)) - (side - 1) / 2
-
-
-def _mosaic(weave: Array, straw: Array, grain: Array) -> tuple[Subject, Array]:
-    """A square of five textures, and its partition: a disc in the middle, and four slanted quarters."""
-    y, x = _from_middle(128)
-    quarters = 2 * (y > x / 2) + (x > -y / 2)
-    parts = np.where(np.hypot(y, x) < 25, 4, quarters)
-    textures = [_sheared(grain, 1), weave, straw, _sheared(grain, -1), _sheared(grain, 2)]
-    pixels = np.choose(parts, [texture[:128, :128] for texture in textures])
-    square = np.maximum(np.abs(y), np.abs(x)) < 50
-    return Subject(MOSAIC, pixels, square.view(np.uint8)), parts
-
-
-def stand_ins(classics: Mapping[str, Subject]) -> Iterator[tuple[Subject, Array | None]]:
-    """Objects like the paper's three, each with its partition. One that lacks a picture is left out."""
-    y, x = _from_middle(256)
-    if "brodatz_d68" in classics:
-        rounded_box = np.abs(x / 112) ** 4 + np.abs(y / 73) ** 4 < 1
-        yield Subject(GRAIN, _sheared(classics["brodatz_d68"].pixels, 1), rounded_box.view(np.uint8)), None
-    if "barbara" in classics:
-        knees = classics["barbara"].pixels[256:512, 256:512]
-        disc = np.hypot(y, x) < 120
-        halves = x > y / 4
-        yield Subject(BARBARA, knees, disc.view(np.uint8)), halves.view(np.uint8)
-    textures = ("brodatz_d11", "brodatz_d15", "brodatz_d68")
-    if all(name in classics for name in textures):
-        yield _mosaic(*(classics[name].pixels for name in textures))
+def _rates(name: str) -> tuple[float, ...]:
+    """A stand-in is coded at the rates of the paper's table."""
+    return _PAPER[name].rates if name in _PAPER else RATES
 
 
 def _measure(subject: Subject, variant: str, partition: Array | None) -> Row:
-    """The lossless bits and the PSNR at each rate. As in the paper, a shape or a given partition is free."""
+    """The lossless bits and the PSNR at each rate.
+
+    As in the paper, shapes, given parts and block DA's partition are free. The automatic partition, which
+    the paper does not have, is paid for.
+    """
     coding: dict[str, Any] = {"wavelet": "5/3", "levels": 4, "order": "rows", "coder": "speck"}
-    coding |= {"directions": _DIRECTIONS[variant], "partition": partition}
+    coding |= {"directions": DIRECTIONS[variant], "partition": partition}
     source = subject
     if variant == "da":  # block DA has no shapes: it codes a blank background too, as a second segment
         source = replace(subject, pixels=subject.pixels * subject.labels, labels=1 + subject.labels)
     coded = encode(source, lossless=True, **coding)
-    free_bytes = coded.shape_bytes + (0 if partition is None else coded.side_bytes)
+    free_bytes = coded.shape_bytes + (0 if variant == "auto" else coded.side_bytes)
     row: Row = {"bits": 8 * (len(coded.data) - free_bytes), "psnr": []}
-    for rate in RATES:
+    for rate in _rates(subject.name):
         prefix = coded.data[: free_bytes + int(rate * subject.area / 8)]
         try:
             row["psnr"].append(psnr(subject, codec.decode(prefix).pixels))
@@ -101,31 +101,55 @@ def _measure(subject: Subject, variant: str, partition: Array | None) -> Row:
     return row
 
 
-def _claims(lossy: list[Row], lossless: list[Row], photographs: list[str]) -> Iterator[Claim]:
-    """Two claims for each comparison: one on lossy coding, and one on lossless."""
-    comparisons = (
-        _Comparison("one direction beats SA on one texture", [GRAIN], "sda", "sa", 5.88, 22.2),
-        _Comparison("one direction beats SA on Barbara", [BARBARA], "sda", "sa", 0.53, 0.24),
-        _Comparison("two parts beat SA on Barbara", [BARBARA], "parts", "sa", 0.59, 0.95),
-        _Comparison("five parts beat SA on five textures", [MOSAIC], "parts", "sa", 4.31, 5.35),
-        _Comparison("five parts beat block DA on them", [MOSAIC], "parts", "da", 5.44, 12.3),
-        _Comparison("automatic parts beat SA on Barbara", [BARBARA], "auto", "sa"),
-        _Comparison("automatic parts beat SA on the objects", photographs, "auto", "sa"),
-    )
-    for claim, images, better, base, decibels, percent in comparisons:
-        gains = differences([row for row in lossy if row["image"] in images], better, base)
-        paper = f"up to {decibels} dB" if decibels else "not in the paper"
-        yield gain_claim(claim, paper, gains, decibels)
+def _only(names: Collection[str], rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row["image"] in names]
 
-        savings = [100 * (1 - row[better] / row[base]) for row in lossless if row["image"] in images]
-        paper = f"{percent}% fewer bits" if percent else "not in the paper"
-        yield gain_claim("... and lossless", paper, savings, percent, "%")
+
+def _ordinary(rows: list[Row]) -> list[Row]:
+    """The rows that are not a stand-in's."""
+    return [row for row in rows if row["image"] not in _PAPER]
+
+
+def judge(lossy: list[Row], lossless: list[Row], names: Collection[str]) -> Iterator[Claim]:
+    """The paper's claims, given the rows of both tables and the `names` of the suitable objects.
+
+    The paper makes each comparison on one object, so its stand-in alone decides it.
+    """
+    for claim, image, better, base in _COMPARISONS:
+        paper = _PAPER[image]
+        gain = fmean(paper.psnr[better]) - fmean(paper.psnr[base])
+        condition = like_the_papers("mean gain", "dB", gains(_only([image], lossy), better, base), gain)
+        yield Claim(claim, paper.table, f"{gain:.2f} dB on average", [condition], [image], fewest=1)
+
+        saving = 100 * (1 - paper.bits[better] / paper.bits[base])
+        condition = like_the_papers(
+            "bits saved", "%", savings(_only([image], lossless), better, base), saving
+        )
+        yield Claim(
+            f"{claim}, lossless", "table 1", f"{saving:.2f}% fewer bits", [condition], [image], fewest=1
+        )
+
+    level = Condition("mean gain", "dB", gains(_ordinary(lossy), "sda", "sa"), low=-CLEAR_DB, high=CLEAR_DB)
+    yield Claim("one direction equals SA on ordinary objects", "section 3", "almost the same", [level], names)
+
+
+def _observations(lossy: list[Row], lossless: list[Row]) -> Iterator[Observation]:
+    """The automatic partition is this project's own."""
+    for where, psnrs, bits in (
+        ("Barbara", _only([BARBARA], lossy), _only([BARBARA], lossless)),
+        ("the objects", _ordinary(lossy), _ordinary(lossless)),
+    ):
+        yield Observation(f"gain of automatic parts over SA on {where}", "dB", gains(psnrs, "auto", "sa"))
+        yield Observation(f"lossless bits that they save on {where}", "%", savings(bits, "auto", "sa"))
 
 
 def run(material: Material, runner: Runner) -> Outcome:
     """Code the stand-ins and the objects with each variant."""
     made = list(stand_ins(material.classics))
-    photographs = material.photographs
+    # An object that happens to have a stand-in's name must not be taken for it.
+    photographs = [
+        replace(s, name=f"objects/{s.name}") if s.name in _PAPER else s for s in material.photographs
+    ]
     cases: list[tuple[Subject, str, Array | None]] = []
     for subject, partition in made + [(photograph, None) for photograph in photographs]:
         for variant in HEADINGS:
@@ -142,15 +166,16 @@ def run(material: Material, runner: Runner) -> Outcome:
     for name, by_variant in by_image.items():
         bits = {variant: row["bits"] for variant, row in by_variant.items()}
         lossless.append({"image": name, **bits})
-        for index, rate in enumerate(RATES):
+        for index, rate in enumerate(_rates(name)):
             psnrs = {variant: row["psnr"][index] for variant, row in by_variant.items()}
             lossy.append({"image": name, "bpp": rate, **psnrs})
 
     return Outcome(
-        list(_claims(lossy, lossless, [subject.name for subject in photographs])),
+        list(judge(lossy, lossless, suitable(photographs))),
+        list(_observations(lossy, lossless)),
         [
             value_table("directions", "Directions: PSNR", HEADINGS, lossy, ".2f", _METHOD),
             value_table("directions_lossless", "Directions: lossless bits", HEADINGS, lossless, ",", _METHOD),
         ],
-        [_MISSING] if len(made) < 3 else [],
+        [_MISSING] if len(made) < len(_PAPER) else [],
     )

@@ -1,17 +1,31 @@
-"""The pictures of the experiments."""
+"""The pictures of the experiments, and which of them are suitable to test a claim."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 
+from ...support.arrays import Array
 from ...support.errors import InputError
 from ..rd.points import luma
 from ..subjects import Subject, read_subjects
 
 # The pictures in DIR/classic that stand in for the papers' own, each with the least size that they need.
 CLASSICS = {"cameraman": 64, "barbara": 512, "brodatz_d11": 256, "brodatz_d15": 256, "brodatz_d68": 256}
+# The pixels of the smallest object whose size any of the papers gives: Lin and Su's third.
+PAPERS_AREA = 10_000
+# An object with less than half of that is not suitable.
+LEAST_AREA = PAPERS_AREA // 2
+# The side of the cameraman's frame, which is the largest in both of Mertins's papers.
+PAPERS_SIDE = 256
+REDUCED_NOTE = (
+    f"Even-length filters and boundaries are judged on the objects reduced to about {PAPERS_SIDE} pixels "
+    "across, since those papers' pictures are that small."
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +40,67 @@ class Material:
         """The objects that are coded: those of 8 bits, as in the papers, if there are any."""
         eight_bits = [subject for subject in self.objects if subject.bit_depth == 8]
         return [subject.cropped(0) for subject in eight_bits or self.objects]
+
+    def cameraman(self, background: bool) -> list[Subject]:
+        """The cameraman, if he is there. The man is what is dark after a median filter.
+
+        With the `background`, the rest of the frame is a second region.
+        """
+        if "cameraman" not in self.classics:
+            return []
+        subject = self.classics["cameraman"]
+        if any(each.name == subject.name for each in self.objects):
+            subject = replace(subject, name=f"classic/{subject.name}")
+        man = (ndimage.median_filter(subject.pixels, 7) < 80).view(np.uint8)
+        if not man.any():
+            raise InputError("classic/cameraman.png is not the cameraman: no part of it is dark")
+        return [replace(subject, labels=1 + man if background else man)]
+
+
+def unsuitable(subject: Subject) -> str | None:
+    """Why an object cannot test a claim about objects like the papers', if it cannot."""
+    if subject.area < LEAST_AREA:
+        return f"it has {subject.area:,} pixels, and {LEAST_AREA:,} are needed"
+    if np.ptp(subject.cropped(0).labels) == 0:
+        return "it is a plain rectangle, and the papers are about other shapes"
+    inside = subject.pixels[subject.labels != 0]
+    if inside.min() == inside.max():
+        return "it is of one flat grey"
+    return None
+
+
+def suitable(subjects: Iterable[Subject]) -> set[str]:
+    """The names of those that are not `unsuitable`."""
+    return {subject.name for subject in subjects if not unsuitable(subject)}
+
+
+def at_papers_size(subject: Subject) -> Subject:
+    """The object reduced to fit `PAPERS_SIDE`, though not to less than `PAPERS_AREA`.
+
+    What a boundary filter gains or loses follows the share of the pixels that lie near the outline. A large
+    object would therefore hide an effect that the papers' small ones show.
+    """
+    height, width = subject.labels.shape
+    scale = max(PAPERS_SIDE / max(height, width), math.sqrt(PAPERS_AREA / subject.area))
+    if scale >= 1:
+        return subject
+    size = math.ceil(scale * width), math.ceil(scale * height)
+
+    def reduced(array: Array) -> Array:
+        return np.asarray(Image.fromarray(array.astype(np.float32)).resize(size, Image.Resampling.BOX))
+
+    # A new pixel belongs to the region that covers most of it, and is the mean of that region's pixels.
+    labels = np.zeros(size[::-1], subject.labels.dtype)
+    pixels = np.zeros(size[::-1], subject.pixels.dtype)
+    for label in np.unique(subject.labels[subject.labels != 0]):
+        region = subject.labels == label
+        cover = reduced(region)
+        inside = cover >= 0.5
+        labels[inside] = label
+        pixels[inside] = np.rint(reduced(subject.pixels * region)[inside] / cover[inside])
+    if np.count_nonzero(labels) < LEAST_AREA:  # it is made of thin lines, which the reduction has lost
+        return subject
+    return replace(subject, pixels=pixels, labels=labels)
 
 
 def read_material(folder: Path, note: Callable[[str], None] = lambda message: None) -> Material:

@@ -1,31 +1,25 @@
-"""Martin, Lukac and Plataniotis: masks predicted from their trees, and shapes coded with the texture."""
+"""Martin, Lukac and Plataniotis: masks predicted from their trees."""
 
-import numpy as np
+from collections.abc import Collection, Iterator
 
-from ... import codec
 from ...extensions.masktrees import MaskTrees
 from ...support.arrays import Array
-from ...support.errors import InputError
-from ..rd.points import encode, psnr
-from ..reports.findings import Column, Row, Table
+from ..reports.findings import Row, Table
 from ..runner import Runner
-from ..subjects import Subject
-from .claims import FAILS, HOLDS, Claim, Outcome, differences, gain_claim, mean, value_table
-from .material import Material
+from . import joint
+from .claims import Claim, Condition, Observation, Outcome
+from .figures import values
+from .joint import LEVELS, blank_error
+from .material import Material, suitable
+from .report import value_table
 
-LEVELS = 5
-# Their Table 1: by the number of levels dropped, the per cent of nodes predicted and of pixels wrong.
-TABLE_1 = {1: (75.0, 0.48), 2: (93.75, 1.36), 3: (98.44, 2.85), 4: (99.61, 6.42)}
-# The lengths in bytes at which the streams are cut.
-PREFIXES = (100, 200, 400, 800, 1600)
-_COLUMNS = (
-    Column("image", "image"),
-    Column("bytes", "bytes", ","),
-    Column("wrong", "% of the box wrong", ".2f"),
-    Column("joint", "joint, PSNR", ".2f"),
-    Column("separate", "shape first, PSNR", ".2f"),
-)
-_METHOD = f"9/7, {LEVELS} levels; the exact shape is followed by SPECK. PSNR over the pixels that both have."
+# Their Table 1: by the number of levels dropped, the per cent of the pixels that are wrong.
+TABLE_1 = {1: 0.48, 2: 1.36, 3: 2.85, 4: 6.42}
+# Each of its rows is 2.1 to 2.8 times the one before. Beyond this factor, an error is about as near the next
+# row as its own.
+ERROR_FACTOR = 1.5
+# With a smaller per cent of the frame inside or outside, a blank or a full mask would pass the last row.
+LEAST_COVER = ERROR_FACTOR * max(TABLE_1.values())
 
 
 def predicted(mask: Array) -> Row:
@@ -38,52 +32,13 @@ def predicted(mask: Array) -> Row:
     return row
 
 
-def _prefixes(subject: Subject) -> list[Row]:
-    """Each prefix of a joint stream beside one with the exact shape first, on the pixels that both have."""
-    files = {
-        coder: encode(subject, size=PREFIXES[-1], texture_only=True, levels=LEVELS, coder=coder).data
-        for coder in ("joint", "speck")
-    }
-    inside = subject.labels != 0
-    rows = []
-    for size in PREFIXES:
-        joint = codec.decode(files["joint"][:size])
-        both = joint.mask & inside
-        row = {"bytes": size, "wrong": 100 * (joint.mask != inside).mean(), "joint": None, "separate": None}
-        if both.any():
-            row["joint"] = psnr(subject, joint.pixels, both)
-            try:
-                row["separate"] = psnr(subject, codec.decode(files["speck"][:size]).pixels, both)
-            except InputError:  # the prefix ends within the shape
-                row["separate"] = None
-        rows.append(row)
-    return rows
-
-
-def _table_claims(frames: list[Row]) -> list[Claim]:
-    """A claim for each column of their Table 1. It holds if the mean error is within 1.5 times theirs."""
-    claims = []
-    for dropped, (share, wrong) in TABLE_1.items():
-        shares = np.array([row[f"predicted_{dropped}"] for row in frames])
-        errors = np.array([row[f"wrong_{dropped}"] for row in frames])
-        measured = f"{shares.mean():.2f}%, {errors.mean():.2f}% ({errors.min():.2f} to {errors.max():.2f})"
-        verdict = HOLDS if errors.mean() <= 1.5 * wrong else FAILS
-        claims.append(Claim(f"{dropped} dropped: predicted, wrong", f"{share}%, {wrong}%", measured, verdict))
-    return claims
-
-
-def _prefix_claims(prefixes: list[Row]) -> list[Claim]:
-    """What the paper expects of a joint stream: that it decodes sooner, and leaves more for the texture."""
-    shortest = [row for row in prefixes if row["bytes"] == PREFIXES[0]]
-    joint = sum(row["joint"] is not None for row in shortest)
-    separate = sum(row["separate"] is not None for row in shortest)
-    wrong = mean(row["wrong"] for row in shortest)
-    measured = f"{joint} of {len(shortest)} against {separate}; {wrong:.1f}% wrong"
-    verdict = HOLDS if joint > separate else FAILS
-    return [
-        Claim(f"joint decodes from {PREFIXES[0]} bytes", "expected", measured, verdict),
-        gain_claim("joint has the better texture", "expected", differences(prefixes, "joint", "separate")),
-    ]
+def judge(frames: list[Row], names: Collection[str]) -> Iterator[Claim]:
+    """A claim for each row of their Table 1, given the `predicted` masks and the `names` of suitable ones."""
+    for dropped, wrong in TABLE_1.items():
+        errors = values(frames, f"wrong_{dropped}")
+        condition = Condition("pixels of the frame wrong", "%", errors, high=ERROR_FACTOR * wrong)
+        claim = f"{dropped} dropped: few pixels are wrong"
+        yield Claim(claim, "section 4, table 1", f"{wrong}%", [condition], names)
 
 
 def _mask_table(name: str, area: str, rows: list[Row]) -> Table:
@@ -92,19 +47,32 @@ def _mask_table(name: str, area: str, rows: list[Row]) -> Table:
 
 
 def run(material: Material, runner: Runner) -> Outcome:
-    """Predict each mask from its trees, and decode short prefixes of each object's joint stream."""
+    """Predict each mask from its trees, and then run the experiment on `joint` streams.
+
+    The paper defines a mask on the object's bounding box, but its text does not tell how much of its one mask
+    the object fills. The claims are judged on the frames, and the boxes are shown beside them.
+    """
     frames = [{"image": s.name, **predicted(s.labels)} for s in material.objects]
     boxes = [{"image": s.name, **predicted(s.cropped(0).labels)} for s in material.objects]
-    subjects = material.photographs
-    by_subject = runner.map(_prefixes, [(subject,) for subject in subjects], "prefixes")
-    prefixes: list[Row] = []
-    for subject, rows in zip(subjects, by_subject, strict=True):
-        prefixes += [{"image": subject.name, **row} for row in rows]
+    names = suitable(material.objects)
+    sparse = [s.name for s in material.objects if s.name in names and blank_error(s.labels) <= LEAST_COVER]
+    notes = ["Predicted masks are judged on whole frames. The observations have the bounding boxes."]
+    if sparse:
+        notes.append(
+            f"Not counted as predicted masks, since a blank or a full mask would pass: {', '.join(sparse)}."
+        )
+    observations = []
+    for dropped in TABLE_1:
+        errors = values(boxes, f"wrong_{dropped}")
+        observations.append(Observation(f"{dropped} dropped: pixels of the bounding box wrong", "%", errors))
+    streams = joint.run(material, runner)
     return Outcome(
-        [*_table_claims(frames), *_prefix_claims(prefixes)],
+        [*judge(frames, names - set(sparse)), *streams.claims],
+        [*observations, *streams.observations],
         [
             _mask_table("masks", "frame", frames),
             _mask_table("mask_boxes", "bounding box", boxes),
-            Table("prefixes", "Shape and texture together", _COLUMNS, prefixes, _METHOD, printed=False),
+            *streams.parts,
         ],
+        notes,
     )
