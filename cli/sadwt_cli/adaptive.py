@@ -38,12 +38,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _partition(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
+def _partition(args: argparse.Namespace, picture: files.Picture, settings: Settings) -> dict[str, Any]:
     if args.partition is None:
         return {}
     if settings.directions != "segments":
         raise InputError(f"--partition applies to --directions segments, not {settings.directions}")
-    return {"partition": files.read_object(args.image, labels=args.partition).labels}
+    return {"partition": options.partition(args, picture)}
 
 
 def _wants_phase_search(args: argparse.Namespace) -> bool:
@@ -71,7 +71,7 @@ def decompose(args: argparse.Namespace, picture: files.Picture) -> Decomposition
         args = argparse.Namespace(**vars(args) | {"phases": ()})
     defaults = {"directions": "segments"} if args.partition else {}
     settings = options.settings(args, picture, **defaults)
-    side = _partition(args, settings)
+    side = _partition(args, picture, settings)
     if searching:
         settings = replace(settings, phases=_best_phases(picture, settings, args.phase_bpp))
     return api.decompose(picture.pixels, picture.labels, settings, side=side)

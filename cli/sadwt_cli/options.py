@@ -11,6 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sadwt import FixedPoint, InputError, Settings, config
+from sadwt.files.shapes import NODATA_CHOICES, read_object, read_shape
+from sadwt.files.source import Source
+from sadwt.files.target import Target
 from sadwt.spec.core import CoreSettings
 from sadwt.spec.declaration import Setting, declared
 from sadwt.spec.settings import MAX_BIT_DEPTH
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 SWITCH = argparse.BooleanOptionalAction
+# The flags that say how a picture and its shape are read. They have the names of `read_object`'s arguments.
+READING_FLAGS = ("mask_value", "mask_image", "keep_alpha", "nodata", "ignore_orientation")
 
 
 def add_out(parser: argparse.ArgumentParser, metavar: str, help: str, default: str | None = None) -> None:
@@ -58,11 +63,57 @@ def protect_inputs(args: argparse.Namespace, outputs: Sequence[str], inputs: Seq
 
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
-    """Add `--mask` and `--labels`. The command adds its own positional `image`."""
-    group = parser.add_argument_group("shape (default: the image's alpha, or else the whole frame)")
+    """Add `--mask`, `--labels` and the `READING_FLAGS`. The command adds its own positional `image`."""
+    group = parser.add_argument_group("shape (default: the part of the image that is opaque and has data)")
     either = group.add_mutually_exclusive_group()
-    either.add_argument("--mask", type=Path, metavar="FILE", help="a binary mask of the object")
+    either.add_argument(
+        "--mask",
+        type=Path,
+        metavar="FILE",
+        help="the object, as a picture, an array, or COCO or labelme JSON",
+    )
     either.add_argument("--labels", type=Path, metavar="FILE", help="a label map: 0 is outside")
+    add = group.add_argument
+    add(
+        "--mask-value",
+        action="append",
+        metavar="V[,V...]",
+        help="what is inside: grey values, palette indices, '#rrggbb' colours, ranges such as 128..255, "
+        "one-hot layers, or the categories in JSON",
+    )
+    add(
+        "--mask-image",
+        metavar="NAME",
+        help="the image's file name or id in COCO JSON (default: its own name)",
+    )
+    add(
+        "--keep-alpha",
+        action="store_true",
+        default=None,
+        help="read the image's alpha as a channel, such as infrared, and not as its shape",
+    )
+    add(
+        "--nodata",
+        choices=NODATA_CHOICES,
+        help="where the image's no-data pixels are (default: outside, unless a given shape covers them)",
+    )
+    add(
+        "--ignore-orientation",
+        action="store_true",
+        default=None,
+        help="read the image and its shape as stored, whatever their orientation tags say",
+    )
+
+
+def reading_choices(args: argparse.Namespace) -> dict[str, Any]:
+    """The `READING_FLAGS` that were given, as arguments of `read_object`."""
+    return {name: value for name in READING_FLAGS if (value := getattr(args, name)) is not None}
+
+
+def shape_flags(args: argparse.Namespace) -> list[str]:
+    """The flags of `add_shape` that were given, for a command that has no picture to use them on."""
+    given = [name for name in ("mask", "labels", *READING_FLAGS) if getattr(args, name) is not None]
+    return ["--" + name.replace("_", "-") for name in given]
 
 
 def _argument_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -127,17 +178,28 @@ def add_core(parser: argparse.ArgumentParser, **defaults: Any) -> None:
 def chosen(args: argparse.Namespace) -> dict[str, Any]:
     """What the user set, by flag or in the `--config` file, by configuration key."""
     flags = {key: value for key in config.KEYS if (value := getattr(args, key, None)) is not None}
-    path = getattr(args, "config", None)
-    return config.overridden(config.read_config(path) if path else {}, flags)
+    if not hasattr(args, "from_config"):  # the file is read only once, since it may be a pipe
+        path = getattr(args, "config", None)
+        args.from_config = config.read_config(path) if path else {}
+    return config.overridden(args.from_config, flags)
 
 
-def picture(args: argparse.Namespace) -> Any:
-    """`sadwt.files.read_object` of `args.image` and the shape flags. Its notes go to stderr."""
-    from sadwt.files import read_object
+def picture(args: argparse.Namespace, source: Source | None = None) -> Any:
+    """`sadwt.files.read_object` of `args.image` and the shape flags. Its notes go to stderr.
 
-    loaded = read_object(args.image, mask=args.mask, labels=args.labels)
+    A command that has already looked into the image passes its `source`, since it may be a pipe.
+    """
+    loaded = read_object(source or args.image, mask=args.mask, labels=args.labels, **reading_choices(args))
     show_notes(loaded.notes)
     return loaded
+
+
+def partition(args: argparse.Namespace, picture: Any) -> Any:
+    """The label map that `--partition` names, for `picture`. Its notes go to stderr."""
+    target = Target(str(args.image), picture.labels.shape)
+    labels, notes = read_shape(args.partition, target, True, [], bool(args.ignore_orientation))
+    show_notes(notes)
+    return labels
 
 
 def _values(args: argparse.Namespace, picture: Any, defaults: dict[str, Any], core: bool) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> Report:
         notes = files.write_image(args.out, decoded.pixels, settings.bit_depth, settings.signed, alpha=alpha)
         show_notes(notes)
     if args.mask_out:
-        files.write_shape(args.mask_out, decoded.labels)
+        show_notes(files.write_shape(args.mask_out, decoded.labels))
     written = options.given_paths(args, ("out", "mask_out"))
     height, width, channels = np.atleast_3d(decoded.pixels).shape
     pixels = int(np.count_nonzero(decoded.labels))

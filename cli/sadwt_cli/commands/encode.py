@@ -14,6 +14,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sadwt import InputError, config, files
+from sadwt.files.archive import is_archive
+from sadwt.files.limits import reading
+from sadwt.files.source import Source
 
 from .. import adaptive, options
 from ..bands import describe
@@ -47,21 +50,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     adaptive.add_flags(parser)
 
 
-def _is_stored(path: Path) -> bool:
-    """Whether the file starts as a .npz does."""
-    try:
-        with path.open("rb") as file:
-            return file.read(2) == b"PK"
-    except OSError:
-        return False  # the picture's reader names the cause
-
-
-def _from_coefficients(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
+def _from_coefficients(
+    args: argparse.Namespace, source: Source, coding: dict[str, Any]
+) -> tuple["Encoded", Any]:
     from sadwt import codec
 
-    if options.chosen(args) or args.mask or args.labels or args.partition or args.phase_bpp is not None:
+    if options.chosen(args) or options.shape_flags(args) or args.partition or args.phase_bpp is not None:
         raise InputError(f"{args.image} has its own shape and transform: leave out the flags that set them")
-    decomposition = files.load(args.image)
+    decomposition = files.load(source)
     return codec.encode_decomposition(decomposition, **coding), decomposition.labels
 
 
@@ -81,14 +77,14 @@ def _transform_arguments(args: argparse.Namespace, picture: files.Picture) -> di
         settings = config.to_settings(words | {"levels": given.get("levels", 1)})
         given |= {"wavelet": settings.wavelet, "fixed": settings.fixed}
     if args.partition:
-        given["partition"] = files.read_object(args.image, labels=args.partition).labels
+        given["partition"] = options.partition(args, picture)
     return given
 
 
-def _from_picture(args: argparse.Namespace, coding: dict[str, Any]) -> tuple["Encoded", Any]:
+def _from_picture(args: argparse.Namespace, source: Source, coding: dict[str, Any]) -> tuple["Encoded", Any]:
     from sadwt import codec
 
-    picture = options.picture(args)
+    picture = options.picture(args, source)
     arguments = coding | _transform_arguments(args, picture)
     coded = codec.encode(
         picture.pixels, labels=picture.labels, alpha=picture.has_alpha, progress=note, **arguments
@@ -100,8 +96,9 @@ def run(args: argparse.Namespace) -> Report:
     options.protect_inputs(args, ("out",), ("image", "mask", "labels", "partition", "config"))
     options.check_folder(args.out.parent)
     coding = {name: getattr(args, name) for name in ("bpp", "lossless", "texture_only", "coder", "effort")}
-    code = _from_coefficients if _is_stored(args.image) else _from_picture
-    coded, labels = code(args, coding | {"size": args.bytes})
+    with reading(args.image) as source:
+        code = _from_coefficients if is_archive(source) else _from_picture
+    coded, labels = code(args, source, coding | {"size": args.bytes})
     files.atomic.write_bytes(args.out, coded.data)
     size = len(coded.data)
     pixels = int(np.count_nonzero(labels))

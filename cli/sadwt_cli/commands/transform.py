@@ -17,7 +17,9 @@ from ..report import Report, wrote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", type=Path, metavar="IMAGE", help="PNG, PNM, TIFF, BMP, JPEG or .npy")
+    parser.add_argument(
+        "image", type=Path, metavar="IMAGE", help="a picture, such as a PNG, TIFF, JPEG or .npy file"
+    )
     options.add_out(parser, "OUT.npz", "the coefficients to write")
     parser.add_argument("--preview", type=Path, metavar="IMAGE", help="draw the object and its subbands")
     options.add_shape(parser)

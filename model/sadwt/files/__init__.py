@@ -1,9 +1,11 @@
 """Pictures, shapes and decompositions as files.
 
-- `formats`: reads a picture by its contents, and writes one by its name. `png`, `pnm`, `tiff`, `npy` and
-  `pillow` do that for each format.
+- `formats`: reads a picture by its contents, and writes one by its name. `pictures/` and `npy` do that for
+  each format.
 - `image`: what every one of those readers returns.
-- `shapes`: a picture together with its mask or label map.
+- `metadata`: acts on what a file says about its samples, such as their orientation.
+- `shapes`: a picture together with its shape, which `masks/` finds in a picture and `annotations/` in JSON.
+- `values`, `target`: what those two are told: the values that are inside, and the picture.
 - `archive`: a decomposition as a .npz file.
 - `source`: a file to read, which may be a pipe.
 - `limits`: the largest picture, and the messages for a file that cannot be read.

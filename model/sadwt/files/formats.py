@@ -15,41 +15,63 @@ from ..support.arrays import Array
 from ..support.atomic import PathLike, replacing
 from ..support.errors import InputError, whole_number
 from ..transform.inputs import as_image, as_labels
-from . import npy, pillow, png, pnm, tiff
-from .image import Image
+from . import metadata, npy
+from .image import Decoded, Image
 from .limits import MAX_CHANNELS, reading
+from .pictures import avif, jpeg2000, jpegxl, pillow, png, pnm, tiff
 from .source import Source
 
 # Each format's reader, by a regular expression for the first bytes of its files.
-_READERS: dict[bytes, Callable[[Source], Image]] = {
+_READERS: dict[bytes, Callable[[Source], Decoded]] = {
     rb"\x89PNG": png.read,
     rb"P[1-6][\s#]": pnm.read,
     rb"II[*+]\0|MM\0[*+]": tiff.read,
     rb"\x93NUMPY": npy.read,
     rb"BM": partial(pillow.read, plugin="Bmp"),
-    rb"\xff\xd8\xff": partial(pillow.read, plugin="Jpeg"),
+    rb"\xff\xd8\xff": pillow.read_jpeg,
     rb"GIF8": partial(pillow.read, plugin="Gif"),
-    rb"RIFF....WEBP": partial(pillow.read, plugin="WebP"),
+    rb"RIFF....WEBP": pillow.read_webp,
+    rb"....ftyp(?:.{4}){0,12}avi[fs]": avif.read,
+    rb"\0\0\0\x0cjP  |" + jpeg2000.CODESTREAM_START: jpeg2000.read,
+    rb"\0\0\0\x0cJXL |" + jpegxl.CODESTREAM_START: jpegxl.read,
 }
+_NAMES = "PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP, AVIF, JPEG 2000, JPEG XL or .npy"
+# The suffixes of those formats, for finding the pictures in a folder.
+READ_SUFFIXES = (
+    *(".png", ".pbm", ".pgm", ".ppm", ".pnm", ".tif", ".tiff", ".dng", ".bmp", ".jpg", ".jpeg", ".gif"),
+    *(".webp", ".avif", ".jp2", ".j2k", ".jxl", ".npy"),
+)
 
 
 def read_image(path: PathLike) -> Image:
-    """Read a PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP or .npy file. Its name does not matter.
+    """Read a picture in any of the formats, as a viewer shows it. Its name does not matter.
+
+    The formats are PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP, AVIF, JPEG 2000, JPEG XL and .npy.
 
     Raises
     ------
     InputError
         If the file is missing, of another kind, damaged or past the size limit.
     """
-    with reading(path) as file:
-        start = file.start()
-        for magic, read in _READERS.items():
-            if re.match(magic, start, re.DOTALL):
-                image = read(file)
-                return replace(image, notes=tuple(f"{path}: {note}" for note in image.notes))
-        if not start:
-            raise InputError("the file is empty")
-        raise InputError("this is not a PNG, PBM, PGM, PPM, TIFF, BMP, JPEG, GIF, WebP or .npy picture")
+    with reading(path) as source:
+        image = metadata.as_picture(decode(source))
+    return replace(image, notes=tuple(f"{path}: {note}" for note in image.notes))
+
+
+def decode(source: Source, frame: tuple[int, ...] | None = None) -> Decoded:
+    """A file's samples as they are stored. Call it inside `reading`.
+
+    For a mask, `frame` is the picture's (height, width), which tells the axes of an array apart.
+    """
+    start = source.start()
+    for magic, read in _READERS.items():
+        if re.match(magic, start, re.DOTALL):
+            return npy.read(source, frame) if read is npy.read else read(source)
+    if not start:
+        raise InputError("the file is empty")
+    if source.is_json():
+        raise InputError("this is not a picture but JSON: give annotations with --mask or --labels")
+    raise InputError(f"this is not a {_NAMES} picture" + ("" if frame is None else ", nor valid JSON"))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,11 @@ import numpy as np
 
 from ..support.arrays import Array
 
+UNDECLARED_ALPHA = (
+    "its fourth band is not declared as alpha, and is kept as a channel; "
+    "if it is the shape, give the same file as --mask, with --mask-value alpha"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Image:
@@ -26,6 +31,8 @@ class Image:
         The file's compression adds noise.
     notes
         What the user should know about how the file was read.
+    valid
+        False at each pixel that has no data. None if every pixel has data.
     """
 
     pixels: Array
@@ -34,6 +41,7 @@ class Image:
     indices: Array | None = None
     lossy: bool = False
     notes: tuple[str, ...] = ()
+    valid: Array | None = None
 
     @property
     def signed(self) -> bool:
@@ -41,44 +49,96 @@ class Image:
         return self.pixels.dtype.kind == "i"
 
 
-def from_samples(samples: Array, bit_depth: int | None = None, has_alpha: bool = False) -> Image:
-    """An image from interleaved samples, of the array type's depth unless `bit_depth` is given."""
+@dataclass(frozen=True, eq=False)
+class Decoded(Image):
+    """What a format's reader returns: the samples as they are stored, and what the file says about them.
+
+    `metadata.py` acts on these facts, in the same way for every format.
+
+    Attributes
+    ----------
+    orientation
+        The EXIF orientation: 1 if the picture is stored upright, and otherwise 2 to 8.
+    alpha_at
+        The place of alpha among the channels. None if it is the last.
+    premultiplied
+        The colours have been multiplied by alpha.
+    white_is_zero
+        The samples are TIFF's min-is-white: 0 is shown as white.
+    from_booleans
+        The file was written from a boolean array, whose true values are its ones.
+    maybe_lossy
+        The header does not show whether the compression adds noise.
+    bands
+        The channels are not colours, so in a mask they may be one layer for each class.
+    no_data
+        What marks the pixels that are not `valid`, in words.
+    """
+
+    orientation: int = 1
+    alpha_at: int | None = None
+    premultiplied: bool = False
+    white_is_zero: bool = False
+    from_booleans: bool = False
+    maybe_lossy: bool = False
+    bands: bool = False
+    no_data: str = ""
+
+
+def from_samples(samples: Array, bit_depth: int | None = None, alpha_at: int | None = None) -> Decoded:
+    """An image from interleaved samples, of the array type's depth unless `bit_depth` is given.
+
+    `alpha_at` is the index of the channel that is alpha, if there is one.
+    """
     if samples.dtype.kind == "b":
         samples = (samples.view(np.uint8) != 0).view(np.uint8)  # a decoder's True can be any byte but 0
         bit_depth = 1
+    if samples.dtype == np.float16:
+        samples = samples.astype(np.float32)
     if samples.dtype.kind == "f" or samples.itemsize > 2:
         bit_depth = None
     elif bit_depth is None:
         bit_depth = 8 * samples.itemsize
     samples = samples.astype(samples.dtype.newbyteorder("="), copy=False)
     alpha = None
-    if has_alpha:
-        alpha = np.ascontiguousarray(samples[:, :, -1])
-        samples = samples[:, :, :-1]
+    if alpha_at is not None:
+        alpha = np.ascontiguousarray(samples[:, :, alpha_at])
+        if alpha_at == samples.shape[2] - 1:
+            samples = samples[:, :, :-1]
+            alpha_at = None
+        else:
+            samples = np.delete(samples, alpha_at, axis=2)
     if samples.shape[2:] == (1,):
         samples = samples[:, :, 0]
-    return Image(np.ascontiguousarray(samples), bit_depth, alpha)
+    return Decoded(np.ascontiguousarray(samples), bit_depth, alpha, alpha_at=alpha_at)
 
 
-def noted(image: Image, note: str) -> Image:
+def usual_alpha(samples: Array) -> int | None:
+    """The index of alpha in a format whose channels are grey, grey and alpha, RGB, or RGB and alpha."""
+    return samples.shape[2] - 1 if samples.shape[2:] in ((2,), (4,)) else None
+
+
+def noted(image: Decoded, note: str) -> Decoded:
     """The image with one more note."""
     return replace(image, notes=(*image.notes, note))
 
 
-def upright(image: Image, orientation: object) -> Image:
-    """The image as a viewer shows it, given its EXIF or TIFF orientation (1 to 8)."""
-    if not isinstance(orientation, int) or not 2 <= orientation <= 8:
-        return image
-    transposed = orientation >= 5
-    step_y = -1 if orientation in (3, 4, 7, 8) else 1
-    step_x = -1 if orientation in (2, 3, 6, 7) else 1
+def first_frame(image: Decoded, more_frames: bool) -> Decoded:
+    """The image, with a note if its file holds more frames."""
+    return (
+        noted(image, "the file has several frames; only the first frame was read") if more_frames else image
+    )
 
-    def turn(array: Any) -> Any:
-        if array is None:
-            return None
-        if transposed:
-            array = array.swapaxes(0, 1)
-        return np.ascontiguousarray(array[::step_y, ::step_x])
 
-    image = replace(image, pixels=turn(image.pixels), alpha=turn(image.alpha), indices=turn(image.indices))
-    return noted(image, f"turned upright by its orientation tag ({int(orientation)})")
+def oriented(image: Decoded, tag: Any) -> Decoded:
+    """The image with the value of an orientation tag. One that is absent or out of range means upright."""
+    return replace(image, orientation=int(tag)) if isinstance(tag, int) and 2 <= tag <= 8 else image
+
+
+def without_data(image: Decoded, missing: Array, marker: str) -> Decoded:
+    """The image with no data where `missing` is true. `marker` says in words how the file marks that."""
+    if image.valid is not None:
+        if not (missing & image.valid).any():
+            return image
+        return replace(image, valid=image.valid & ~missing, no_data=f"{image.no_data}, or {marker}")
+    return replace(image, valid=~missing, no_data=marker) if missing.any() else image

@@ -12,10 +12,11 @@ from .source import Source
 MAX_SIDE = 65535
 MAX_PIXELS = 16384 * 16384
 MAX_CHANNELS = 16
+MAX_LAYERS = 4096  # of a mask that has a layer for each class or object
 MAX_SAMPLES = 4 * MAX_PIXELS
 
 
-def check_size(width: int, height: int, channels: int = 1) -> None:
+def check_size(width: int, height: int, channels: int = 1, most_channels: int = MAX_CHANNELS) -> None:
     """Refuse the size that a header declares, before any memory is set aside for it."""
     if min(width, height, channels) < 1:
         raise InputError(f"the picture is empty ({width}x{height}, {channels} channels)")
@@ -23,9 +24,9 @@ def check_size(width: int, height: int, channels: int = 1) -> None:
         raise InputError(
             f"{width}x{height} is past the limit of {MAX_PIXELS} pixels (16384x16384) and {MAX_SIDE} a side"
         )
-    if channels > MAX_CHANNELS or width * height * channels > MAX_SAMPLES:
+    if channels > most_channels or width * height * channels > MAX_SAMPLES:
         raise InputError(
-            f"{width}x{height} with {channels} channels is past the limit of {MAX_CHANNELS} channels "
+            f"{width}x{height} with {channels} channels is past the limit of {most_channels} channels "
             f"and {MAX_SAMPLES} samples; colour is the last axis"
         )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -9,8 +10,8 @@ import numpy as np
 
 from ..support.arrays import Array
 from ..support.errors import InputError
-from .image import Image, from_samples
-from .limits import check_size
+from .image import Decoded, first_frame, from_samples, noted
+from .limits import MAX_CHANNELS, MAX_LAYERS, check_size
 from .source import Source
 
 Check = Callable[[tuple[int, ...], np.dtype[Any]], None]  # raises if it does not accept a shape and a type
@@ -44,17 +45,53 @@ def check_numbers(dtype: np.dtype[Any]) -> None:
         raise InputError(f"it must hold real numbers, not {dtype}")
 
 
-def _check_picture(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-    check_numbers(dtype)
+def _layout(shape: tuple[int, ...], frame: tuple[int, ...] | None) -> tuple[tuple[int, ...], bool]:
+    """The shape without its spare axes of length 1, and whether its channels come first.
+
+    `frame` is the (height, width) that the array should have, if that is known.
+    """
+    for at in range(len(shape) - 1):
+        others = shape[:at] + shape[at + 2 :]
+        if frame is not None and shape[at : at + 2] == frame and sum(length != 1 for length in others) <= 1:
+            channels = math.prod(others)
+            first = math.prod(shape[:at]) > 1
+            return ((channels, *frame) if first else (*frame, channels)), first
+    given = shape
+    while len(shape) > 3 and shape[0] == 1:  # a batch of one
+        shape = shape[1:]
     if len(shape) not in (2, 3):
-        raise InputError(f"a picture is (height, width) or (height, width, channels), not {shape}")
-    check_size(shape[1], shape[0], *shape[2:])
+        raise InputError(
+            f"a picture is (height, width), with or without channels, not {given}"
+            + ("; if this is a batch, save one of its pictures" if len(shape) > 3 else "")
+        )
+    if len(shape) == 2:
+        return (*shape, 1), False
+    return shape, shape[0] <= MAX_CHANNELS < shape[2]
 
 
-def read(source: Source) -> Image:
+def read(source: Source, frame: tuple[int, ...] | None = None) -> Decoded:
+    """A picture, or with `frame` the mask of a picture whose (height, width) that is."""
+
+    def check(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        check_numbers(dtype)
+        axes, channels_first = _layout(shape, frame)
+        height, width, channels = (*axes[1:], axes[0]) if channels_first else axes
+        if frame is not None and (height, width) != frame and channels > MAX_CHANNELS:
+            raise InputError(f"sizes differ: no two axes of {shape} are the picture's {frame}")
+        check_size(width, height, channels, MAX_CHANNELS if frame is None else MAX_LAYERS)
+
     with source.open() as file:
-        samples = read_array(file, _check_picture)
-    return from_samples(samples.astype(np.float32) if samples.dtype == np.float16 else samples)
+        array = read_array(file, check)
+        more_arrays = file.read(len(np.lib.format.MAGIC_PREFIX)) == np.lib.format.MAGIC_PREFIX
+    shape, channels_first = _layout(array.shape, frame)
+    samples = np.moveaxis(array.reshape(shape), 0, 2) if channels_first else array.reshape(shape)
+    image = replace(from_samples(samples), bands=samples.shape[2] > 1)
+    if frame is None and channels_first:
+        image = noted(image, f"its shape {array.shape} was read as channels first: (channels, height, width)")
+    elif frame is None and shape[0] in (1, 3, 4) and 4 < shape[2] <= shape[1]:
+        note = f"its shape {array.shape} was read as {shape[2]} channels; if they come first, move them last"
+        image = noted(image, note)
+    return first_frame(image, more_arrays)
 
 
 def write(path: Path, samples: Array) -> None:

@@ -1,22 +1,27 @@
-"""Reading a shape from a mask, a label map or an alpha channel, and writing one.
+"""Reading a picture together with its shape, and writing a shape."""
 
-People draw masks in many ways: black and white, with soft edges, in colours, or saved as JPEG. Where reading
-one takes a decision, a note tells the user what was decided.
-"""
-
-import math
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..support.arrays import Array
 from ..support.atomic import PathLike
-from ..support.errors import InputError
+from ..support.errors import InputError, one_of
 from ..transform.inputs import as_labels, pixel_format
-from .formats import read_image, write_image
-from .image import Image
+from . import metadata, values
+from .annotations import reading as annotations
+from .formats import decode, write_image
+from .image import Decoded
+from .limits import reading
+from .masks import reading as masks
+from .masks.opacity import opaque
+from .target import Target
+from .values import MaskValue, Reading, Value
+
+NODATA_CHOICES = ("outside", "inside")
+_KEEP_ALPHA = "if it is a band such as infrared, --keep-alpha keeps it as a channel"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,54 +48,146 @@ class Picture:
     notes: tuple[str, ...] = ()
 
 
-class _Reading(NamedTuple):
-    """A mask or a label map, with a note for the user if reading it took a decision."""
+def read_object(
+    image: PathLike,
+    mask: PathLike | None = None,
+    labels: PathLike | None = None,
+    *,
+    mask_value: MaskValue | None = None,
+    mask_image: str | int | None = None,
+    keep_alpha: bool = False,
+    nodata: str | None = None,
+    ignore_orientation: bool = False,
+) -> Picture:
+    """Read a picture and its shape: a mask, a label map, or else the part that is opaque and has data.
 
-    shape: Array
-    note: str | None = None
-
-
-def read_object(image: PathLike, mask: PathLike | None = None, labels: PathLike | None = None) -> Picture:
-    """Read a picture and its shape: a mask file, a label map file, or else its alpha or the whole frame.
+    Parameters
+    ----------
+    image
+        The picture's file. Any of the files may be a pipe.
+    mask, labels
+        A picture, an array, or COCO's or labelme's JSON. A label map keeps its regions apart.
+    mask_value
+        What is inside, as one value or several: grey values, palette indices, colours such as `"#ff00ff"`,
+        ranges such as `"128..255"`, the numbers of one-hot layers, or the categories of annotations.
+    mask_image
+        The picture's file name or id in a COCO file. By default it is found by the name of `image`.
+    keep_alpha
+        Read the picture's alpha as one more channel, and not as its shape.
+    nodata
+        Whether the picture's pixels that have no data are `"outside"` the shape or stay `"inside"`. By
+        default they are outside, unless a mask or a label map covers them.
+    ignore_orientation
+        Read both files as they are stored, whatever their orientation tags say.
 
     Raises
     ------
     InputError
-        If a file cannot be read, the sizes differ, or the shape is empty.
+        If a file cannot be read, the sizes differ, or the shape is empty or cannot be told.
     """
     if mask is not None and labels is not None:
         raise InputError("give a mask or a label map, not both")
-    picture = read_image(image)
-    notes = list(picture.notes)
-    size = picture.pixels.shape
-    source = mask if labels is None else labels
-    if source is not None:
-        what = "the mask" if labels is None else "the label map"
-        drawn = read_image(source)
-        notes += drawn.notes
-        if drawn.pixels.shape[:2] != size[:2]:
-            height, width = drawn.pixels.shape[:2]
-            raise InputError(f"sizes differ: {image} is {size[1]}x{size[0]} but {source} is {width}x{height}")
-        try:
-            found, note = _mask_of(drawn) if labels is None else _labels_of(drawn)
-            shape = as_labels(size, None, found)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
-    elif picture.alpha is not None:
-        what = "the alpha channel"
-        source = image
-        found, note = _opaque(picture.alpha, picture.bit_depth)
-        shape = as_labels(size, found, None)
-    else:
-        what = "the frame"
-        note = None
-        shape = as_labels(size, None, None)
-    if not shape.any():
-        raise InputError(f"{source}: {what} is empty: no pixel is inside the object")
-    if note is not None:
-        notes.append(f"{source}: {note}")
-    bit_depth, signed = pixel_format(picture.pixels, shape, picture.bit_depth, None, integer=False)
+    shape_path = mask if labels is None else labels
+    if shape_path is None and (mask_value is not None or mask_image is not None):
+        raise InputError("--mask-value and --mask-image choose from a file: give it with --mask or --labels")
+    if nodata is not None:
+        one_of("nodata", nodata, NODATA_CHOICES)
+    wanted = values.parse(mask_value)
+
+    with reading(image) as source:
+        picture = metadata.as_picture(
+            decode(source), keep_alpha=keep_alpha, ignore_orientation=ignore_orientation
+        )
+        found = _own_shape(picture) if shape_path is None else None
+    notes = [
+        f"{image}: {note}" for note in (*picture.notes, *(found.notes if found else _dropped_alpha(picture)))
+    ]
+    if shape_path is not None:
+        height, width = picture.pixels.shape[:2]
+        orientation = 1 if ignore_orientation else picture.orientation
+        target = Target(
+            str(image), (height, width), orientation, None if mask_image is None else str(mask_image)
+        )
+        same_file = os.fspath(shape_path) == os.fspath(image)  # a pipe cannot be opened again
+        found = read_shape(
+            source if same_file else shape_path, target, labels is not None, wanted, ignore_orientation
+        )
+        notes += found.notes
+    assert found is not None
+
+    with reading(image):
+        shape, about_data = _apply_no_data(found.shape, picture, nodata or ("" if shape_path else "outside"))
+        bit_depth, signed = pixel_format(picture.pixels, shape, picture.bit_depth, None, integer=False)
+    notes += [f"{image}: {note}" for note in about_data]
     return Picture(picture.pixels, shape, bit_depth, signed, picture.alpha is not None, tuple(notes))
+
+
+def read_shape(
+    path: PathLike, target: Target, apart: bool, wanted: list[Value], ignore_orientation: bool = False
+) -> Reading:
+    """The label map of `target` in a file. With `apart` the file's regions keep their own labels."""
+    with reading(path) as source:
+        if source.is_json():
+            found = annotations.labels_of(source.json, target, wanted)
+            found = found if apart else Reading(found.shape != 0, found.notes)
+            has_orientation = False
+        elif target.chosen is not None:
+            raise InputError("--mask-image chooses from a JSON file of annotations, and this is none")
+        else:
+            drawn = metadata.as_shape(decode(source, target.frame), ignore_orientation=ignore_orientation)
+            has_orientation = drawn.orientation != 1 and not ignore_orientation
+            height, width = drawn.pixels.shape[:2]
+            replace(target, shape=str(path)).check_size(height, width, has_orientation)
+            found = (masks.labels_of if apart else masks.mask_of)(drawn, wanted).after(*drawn.notes)
+        if has_orientation != (target.orientation != 1):
+            tagged = "this file" if has_orientation else target.path
+            found = found.after(
+                f"only {tagged} has an orientation tag, so only it was turned; "
+                "if the shape was drawn on the stored pixels, use --ignore-orientation"
+            )
+        shape = _not_empty(
+            as_labels(target.frame, None, found.shape), "the label map" if apart else "the mask"
+        )
+    return Reading(shape, tuple(f"{path}: {note}" for note in found.notes))
+
+
+def _not_empty(shape: Array, what: str) -> Array:
+    if not shape.any():
+        raise InputError(f"{what} is empty: no pixel is inside the object")
+    return shape
+
+
+def _own_shape(picture: Decoded) -> Reading:
+    """The shape of a picture that has no mask: its opaque part, or the whole frame."""
+    size = picture.pixels.shape
+    if picture.alpha is None:
+        return Reading(as_labels(size, None, None))
+    if not picture.alpha.any():
+        raise InputError(f"the alpha channel is empty: no pixel is inside the object; {_KEEP_ALPHA}")
+    inside, notes = opaque(picture.alpha, picture.bit_depth)
+    return Reading(as_labels(size, inside, None), tuple(f"{note}; {_KEEP_ALPHA}" for note in notes))
+
+
+def _dropped_alpha(picture: Decoded) -> tuple[str, ...]:
+    """A note if the picture's alpha holds something, which is lost when the shape comes from another file."""
+    if picture.alpha is None or picture.alpha.min() == picture.alpha.max():
+        return ()
+    return (f"its alpha channel was dropped, since the shape is given; {_KEEP_ALPHA}",)
+
+
+def _apply_no_data(shape: Array, picture: Decoded, nodata: str) -> Reading:
+    """The shape after the choice `nodata`, which is empty if the user made none and gave a shape."""
+    if picture.valid is None or nodata == "inside":
+        return Reading(shape)
+    count = np.count_nonzero(shape[~picture.valid])
+    if count == 0:
+        return Reading(shape)
+    seen = f"{count:,} pixels have no data ({picture.no_data})"
+    if nodata != "outside" and np.isfinite(picture.pixels[shape != 0]).all():
+        return Reading(shape, (f"{seen} but are inside the given shape; --nodata outside leaves them out",))
+    shape = _not_empty(shape * picture.valid, f"{seen}, so the shape")
+    undo = "" if picture.no_data == "NaN" else "; --nodata inside keeps them"
+    return Reading(shape, (f"{seen}, and are outside the shape{undo}",))
 
 
 def write_shape(path: PathLike, labels: Array) -> tuple[str, ...]:
@@ -101,116 +198,3 @@ def write_shape(path: PathLike, labels: Array) -> tuple[str, ...]:
     if top <= 1:
         return write_image(path, (labels != 0) * np.uint8(255))
     return write_image(path, labels.astype(np.min_scalar_type(top)))
-
-
-def _threshold(level: Array, white: float, what: str) -> _Reading:
-    """Read a soft mask: a pixel is inside if its `level` is at least half of `white`."""
-    least = white / 2 if level.dtype.kind == "f" else math.ceil(white / 2)
-    grey = np.count_nonzero((level != 0) & (level != level.max()))
-    note = f"{what} is soft ({grey} pixels in between); values of {least:g} or more are inside"
-    return _Reading(level >= least, note)
-
-
-def _is_binary(level: Array) -> bool:
-    """Whether there is at most one value besides 0."""
-    return bool(((level == 0) | (level == level.max())).all())
-
-
-def _opaque(alpha: Array, bit_depth: int | None) -> _Reading:
-    """The mask of an alpha channel."""
-    if _is_binary(alpha):
-        return _Reading(alpha != 0)
-    peak = alpha.max().item()
-    if alpha.dtype.kind == "f":
-        full = 1
-    elif bit_depth:
-        full = (1 << bit_depth) - 1
-    else:
-        full = peak
-    # If no pixel is even half opaque, the most opaque one sets the scale.
-    return _threshold(alpha, full if 2 * peak >= full else peak, "the alpha channel")
-
-
-def _white(bit_depth: int | None, peak: float) -> int:
-    """The value of white in a mask whose greatest value is `peak`.
-
-    From 8 bits up, the file's depth says little: a 16-bit file often holds values from 0 to 255.
-    """
-    if bit_depth is not None and bit_depth < 8:
-        return (1 << bit_depth) - 1
-    if peak <= 1:
-        return 1
-    if peak <= 255:
-        return 255
-    return (1 << math.ceil(peak).bit_length()) - 1
-
-
-def _has_coloured_regions(image: Image, level: Array) -> bool:
-    """Whether a picture has a palette that is not grey, and uses black and several other entries of it."""
-    if image.indices is None:
-        return False
-    coloured = (image.pixels.min(axis=2) != level).any()
-    return bool(coloured and level.min() == 0 and len(np.unique(image.indices[level != 0])) > 1)
-
-
-def _mask_of(image: Image) -> _Reading:
-    """The mask that a picture shows. The first of these rules that applies decides."""
-    if image.alpha is not None and image.alpha.min() != image.alpha.max():
-        return _opaque(image.alpha, image.bit_depth)
-    pixels = image.pixels
-    if not np.isfinite(pixels).all() or pixels.min() < 0:
-        raise InputError("a mask cannot hold values that are negative or not finite")
-    level = pixels if pixels.ndim == 2 else pixels.max(axis=2)  # a colour counts as its brightest channel
-    low = level.min().item()
-    peak = level.max().item()
-    regions = "the mask has several regions, and all but 0 (black) are inside; --labels keeps them apart"
-    if _has_coloured_regions(image, level):
-        return _Reading(level != 0, regions)
-    if _is_binary(level):
-        return _Reading(level != 0)
-    if ((level == low) | (level == peak)).all():
-        return _Reading(
-            level == peak, f"the mask has the two values {low:g} and {peak:g}; {peak:g} is inside"
-        )
-
-    # Whole numbers that all stay below half of white are labels, not a soft edge.
-    white: float = _white(image.bit_depth, peak)
-    whole = level.dtype.kind != "f" or not (level % 1).any()
-    if whole and not image.lossy and 2 * peak < white:
-        return _Reading(level != 0, regions)
-    # A JPEG that stays well below white is a mask drawn in a darker shade, with the JPEG's noise on it.
-    if image.lossy and 4 * peak < 3 * white:
-        white = peak
-    return _threshold(level, white, "the mask")
-
-
-def _labels_of_colours(pixels: Array) -> _Reading:
-    """A label for each colour, and 0 for black."""
-    if pixels.dtype.kind != "u" or pixels.shape[2] * pixels.itemsize > 8:
-        raise InputError(
-            f"a label map must be grey, palette or RGB, not {pixels.shape[2]} channels of {pixels.dtype}"
-        )
-    packed = np.zeros(pixels.shape[:2], np.uint64)  # each pixel's channels as one number
-    for channel in np.moveaxis(pixels, 2, 0):
-        packed = (packed << np.uint64(8 * pixels.itemsize)) | channel
-    black = np.zeros(1, np.uint64)
-    colours = np.union1d(packed, black)
-    note = f"its {len(colours) - 1} colours are labels 1 and up, in order of (R, G, B); black is outside"
-    return _Reading(np.searchsorted(colours, packed), note)
-
-
-def _labels_of(image: Image) -> _Reading:
-    """A label map from palette indices, grey values, or else colours. Transparent pixels are outside."""
-    if image.lossy:
-        raise InputError("a label map cannot be a JPEG, whose noise makes false regions; use PNG, or --mask")
-    pixels = np.atleast_3d(image.pixels)
-    note = None
-    if image.indices is not None:
-        labels = image.indices
-    elif image.pixels.ndim == 2 or (pixels == pixels[:, :, :1]).all():
-        labels = pixels[:, :, 0]
-    else:
-        labels, note = _labels_of_colours(pixels)
-    if image.alpha is not None:
-        labels = np.where(image.alpha != 0, labels, 0)
-    return _Reading(labels, note)

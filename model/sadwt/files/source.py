@@ -5,8 +5,10 @@ So what comes from a pipe is kept in memory.
 """
 
 import io
+import json
 import os
-from typing import IO
+from functools import cached_property
+from typing import IO, Any
 
 from ..support.atomic import PathLike
 from ..support.errors import InputError
@@ -14,6 +16,7 @@ from ..support.errors import InputError
 MAX_PIPED_BYTES = 1 << 33
 _START_BYTES = 1024  # enough to tell every format, even JSON after blank lines
 _CHUNK = 1 << 20
+_BEFORE_JSON = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"  # white space, and the bytes of byte-order marks
 
 
 class Source(os.PathLike[str]):
@@ -60,6 +63,22 @@ class Source(os.PathLike[str]):
         """The whole file."""
         with self.open() as file:
             return file.read()
+
+    def is_json(self) -> bool:
+        """Whether the file starts as a JSON object or list does, in any of Unicode's encodings."""
+        return self.start().lstrip(_BEFORE_JSON)[:1] in (b"{", b"[")
+
+    @cached_property
+    def json(self) -> Any:
+        """The file's JSON. It is parsed once, since one large file may serve many pictures."""
+        data = self.read_bytes()
+        try:
+            try:
+                return json.loads(data)
+            except UnicodeDecodeError:  # older tools on Windows write in the system's own encoding
+                return json.loads(data.decode("cp1252", errors="replace"))
+        except json.JSONDecodeError as error:
+            raise InputError(f"this is not valid JSON: {error}") from None
 
     def _open_pipe(self) -> bytes:
         """Open the pipe and read its start, unless that has been done. Returns what it has given."""

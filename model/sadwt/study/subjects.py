@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..files import read_object
+from ..files.formats import READ_SUFFIXES
+from ..files.source import Source
 from ..spec.settings import Settings
 from ..support.arrays import Array
 from ..support.atomic import PathLike
@@ -14,7 +17,6 @@ from ..support.errors import InputError
 from ..transform.checks import check_picture
 from ..transform.inputs import pixel_format
 
-SUFFIXES = (".png", ".pgm", ".ppm", ".pbm", ".pnm", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".npy")
 # NAME.mask.png or NAME.labels.png beside NAME.png is its shape. The names are those of `read_object`.
 SHAPE_KINDS = ("mask", "labels")
 
@@ -68,8 +70,13 @@ def _shape_kind(path: Path) -> str | None:
 
 
 def _pictures(folder: Path) -> list[Path]:
+    """The pictures and the shapes in a folder. A shape may be JSON too."""
     visible = (path for path in folder.iterdir() if not path.name.startswith(".") and path.is_file())
-    return sorted(path for path in visible if path.suffix.lower() in SUFFIXES)
+    return sorted(
+        path
+        for path in visible
+        if path.suffix.lower() in READ_SUFFIXES or (path.suffix.lower() == ".json" and _shape_kind(path))
+    )
 
 
 def find_pictures(paths: Iterable[PathLike]) -> list[tuple[Path, dict[str, Path]]]:
@@ -105,18 +112,33 @@ def read_subjects(
     bit_depth: int | None = None,
     signed: bool | None = None,
     note: Callable[[str], None] = lambda message: None,
+    **choices: Any,
 ) -> list[Subject]:
     """Read pictures and folders of them. `mask` or `labels` is the shape of all, in place of their own.
 
     The pixel format is each file's own unless it is given. `note` is told what the reader decided.
+    `choices` are further arguments of `read_object`, such as `mask_value`.
     """
     pairs = find_pictures(paths)
     stems = [path.stem for path, _ in pairs]
+    # As a `Source`, a shape that serves every picture can be a pipe, and its JSON is parsed only once.
+    common = {kind: Source(path) for kind, path in zip(SHAPE_KINDS, (mask, labels), strict=True) if path}
+    told: set[str] = set()
     subjects = []
-    for path, shape in pairs:
-        picture = read_object(path, mask, labels) if mask or labels else read_object(path, **shape)
-        for message in picture.notes:
-            note(message)
+    for path, own in pairs:
+        shape: dict[str, Any] = common or own
+        if not shape and choices.keys() & {"mask_value", "mask_image"}:
+            raise InputError(f"{path} has no shape to choose from: give --mask, or add {path.stem}.mask.png")
+        picture = read_object(path, **shape, **choices)
+        messages = list(picture.notes)
+        if not shape and path.with_suffix(".json").is_file():
+            messages.append(
+                f"{path.with_suffix('.json')} is not used; as {path.stem}.mask.json it is the shape"
+            )
+        for message in messages:
+            if message not in told:
+                note(message)
+        told.update(messages)
         declared = bit_depth or picture.bit_depth, picture.signed if signed is None else signed
         try:
             depth, is_signed = pixel_format(picture.pixels, picture.labels, *declared, integer=True)

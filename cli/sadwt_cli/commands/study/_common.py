@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from sadwt.spec.settings import MAX_BIT_DEPTH, Settings
 from sadwt.support import extras
-from sadwt.support.errors import whole_number
+from sadwt.support.errors import InputError, whole_number
 
 from ... import options
-from ...report import Report, note
+from ...report import Report, show_notes
 
 if TYPE_CHECKING:
     from sadwt.study.reports.findings import Findings
@@ -20,7 +20,7 @@ _FILES = (".html", ".json", ".csv")
 
 
 def add_images(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    """Add the pictures, as `args.images`, and `--mask` and `--labels`."""
+    """Add the pictures, as `args.images`, and the flags of their shapes."""
     parser.add_argument(
         "images",
         type=Path,
@@ -47,6 +47,8 @@ def subjects(args: argparse.Namespace) -> list["Subject"]:
     """The pictures that `add_images` named, in the pixel format that the user declared, if any."""
     from sadwt.study.subjects import read_subjects
 
+    if not args.images and (flags := options.shape_flags(args)):
+        raise InputError(f"{flags[0]} applies to pictures, and none was given")
     chosen = options.chosen(args)
     if "bit_depth" in chosen:
         whole_number("bit_depth", chosen["bit_depth"], 1, MAX_BIT_DEPTH)
@@ -56,7 +58,8 @@ def subjects(args: argparse.Namespace) -> list["Subject"]:
         labels=args.labels,
         bit_depth=chosen.get("bit_depth"),
         signed=chosen.get("signed"),
-        note=lambda message: note(f"note: {message}"),
+        note=lambda message: show_notes([message]),
+        **options.reading_choices(args),
     )
 
 
@@ -82,7 +85,7 @@ def runner(args: argparse.Namespace, stem: Path) -> "Runner":
     journal = stem.with_name(f"{stem.name}.resume")
     made = Runner(args.jobs, scheduler=args.scheduler, journal=journal, progress=True)
     if journal.exists():
-        note(f"note: resuming from {journal}")
+        show_notes([f"resuming from {journal}"])
     return made
 
 

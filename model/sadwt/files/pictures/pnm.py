@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Array
-from ..support.errors import InputError
-from .image import Image, from_samples
-from .limits import check_size
-from .source import Source
+from ...support.arrays import Array
+from ...support.errors import InputError
+from ..image import Decoded, first_frame, from_samples
+from ..limits import check_size
+from ..source import Source
 
 _COMMENT = rb"#[^\r\n]*+"
 # A number of the header: any white space and comments, the digits, maybe a comment, and then white space.
 _NUMBER = re.compile(rb"(?:\s|" + _COMMENT + rb")*+(\d{1,10})(?:" + _COMMENT + rb")?(?=\s)")
+_NEXT_PICTURE = re.compile(rb"\s*P[1-7]\s")
 
 
 class _Header(NamedTuple):
@@ -53,13 +54,23 @@ def _read_header(data: bytes) -> _Header:
     )
 
 
+def _first_body(rest: bytes, header: _Header) -> tuple[bytes, bool]:
+    """The first picture's part of all that follows its header, and whether another picture comes next."""
+    if header.plain:
+        body, magic, _ = re.sub(_COMMENT, b"", rest).partition(b"P")
+        return body, bool(magic)
+    sample_bytes = 2 if header.maximum > 255 else 1
+    row_bytes = (header.width + 7) // 8 if header.bilevel else header.width * header.channels * sample_bytes
+    return rest, _NEXT_PICTURE.match(rest, header.height * row_bytes) is not None
+
+
 def _read_samples(body: bytes, header: _Header) -> Array:
     """The samples that follow the header, as a flat array. There may be too few or too many."""
     if header.plain and header.bilevel:  # the digits need no space between them
-        digits = re.sub(_COMMENT + rb"|\s", b"", body)
+        digits = re.sub(rb"\s", b"", body)
         return np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))
     if header.plain:
-        return np.fromstring(re.sub(_COMMENT, b"", body).strip(), np.int64, sep=" ")
+        return np.fromstring(body.strip(), np.int64, sep=" ")
     if header.bilevel:  # each row is padded to a whole byte
         row_bytes = (header.width + 7) // 8
         whole_rows = min(header.height, len(body) // row_bytes)
@@ -69,10 +80,11 @@ def _read_samples(body: bytes, header: _Header) -> Array:
     return np.frombuffer(body, dtype, len(body) // dtype.itemsize)
 
 
-def read(source: Source) -> Image:
+def read(source: Source) -> Decoded:
     data = source.read_bytes()
     header = _read_header(data)
-    samples = _read_samples(data[header.size :], header)
+    body, more_frames = _first_body(data[header.size :], header)
+    samples = _read_samples(body, header)
     count = header.height * header.width * header.channels
     if len(samples) < count:
         raise ValueError(f"it has {len(samples)} of {count} samples")
@@ -80,7 +92,8 @@ def read(source: Source) -> Image:
     if samples.min() < 0 or samples.max() > header.maximum:
         raise ValueError(f"a sample is outside 0 to {header.maximum}")
     samples = samples.astype(np.uint16 if header.maximum > 255 else np.uint8)
-    return from_samples(1 - samples if header.bilevel else samples, header.maximum.bit_length())
+    image = from_samples(1 - samples if header.bilevel else samples, header.maximum.bit_length())
+    return first_frame(image, more_frames)
 
 
 def write(path: Path, samples: Array, bit_depth: int) -> None:
