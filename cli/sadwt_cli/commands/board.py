@@ -39,8 +39,8 @@ def run(args: argparse.Namespace) -> Report:
 
     if not (0 < args.timeout < math.inf and args.baud > 0):
         raise InputError("--timeout and --baud must be above 0")
-    if args.image is None and (args.out or args.mask or args.labels):
-        raise InputError("-o, --mask and --labels need an IMAGE")
+    if args.image is None and (args.out or options.shape_flags(args)):
+        raise InputError("-o and the flags of a shape, such as --mask and --mask-value, need an IMAGE")
     options.protect_inputs(args, ("out",), ("image", "mask", "labels"))
     picture = options.picture(args) if args.image else None
     with Link(args.port, args.baud, args.timeout) as link:

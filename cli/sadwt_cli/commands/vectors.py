@@ -59,8 +59,9 @@ def run(args: argparse.Namespace) -> Report:
         picture = options.picture(args)
         config = fitted_core(args, picture)
         frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)]
-    elif args.mask or args.labels or args.threshold:
-        raise InputError("--mask, --labels and --threshold apply to a picture, and none was given")
+    elif options.shape_flags(args) or args.threshold:
+        given = ", ".join(options.shape_flags(args)) or "--threshold"
+        raise InputError(f"some flags apply to a picture, and none was given: {given}")
     else:
         config = options.core_config(args)
         frames = []
