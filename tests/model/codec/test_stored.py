@@ -1,4 +1,4 @@
-"""Files of version 1 decode as they did. `v1.npz` has the pictures that the lossy ones gave when written."""
+"""Stored files decode as they did. `v1.npz` and `v2.npz` have the pictures that the lossy ones first gave."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from tests.model.codec.damage import STORED
 from tests.model.codec.samples import FIXED, GREY, KINDS, MASK, psnr
+from tests.released import revised
 
 import sadwt
 from sadwt.codec import decode
@@ -26,6 +27,14 @@ def test_stored_file(kind):
         with np.load(STORED / "v1.npz") as pictures:
             assert np.array_equal(decoded.pixels, pictures[kind])
         assert psnr(pixels, decoded.pixels, MASK) > 28
+
+
+@pytest.mark.parametrize("kind", ["in-place", "even", "directions", "matrices"])
+def test_stored_file_of_version_2(kind):
+    decoded = decode((STORED / f"v2-{kind}.sw").read_bytes())
+    with np.load(STORED / "v2.npz") as pictures:
+        assert np.array_equal(decoded.pixels, pictures[kind])
+    assert psnr(revised.GREY, decoded.pixels, revised.MASK) > 28
 
 
 def test_stored_coefficients():

@@ -4,12 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
-from tests.model.extensions.shapes import awkward_mask, smooth_texture, stripes
+from tests.model.extensions.shapes import awkward_mask, random_object, smooth_texture, stripes
 
 import sadwt
+from sadwt import files
 from sadwt.extensions.phases import best_for_budget
 from sadwt.gains import band_gains
 from sadwt.transform.phases import entropy_costs, phases_of, ranked_phases
+from sadwt_cli.main import main
 
 VARIANTS = [
     {"wavelet": "5/3"},
@@ -115,7 +117,7 @@ def assert_invariant(variant, all_margins, levels, colour_and_labels):
     image, mask, partition = steered_object()
     labels = mask.view(np.uint8)
     if colour_and_labels:
-        image = np.dstack([image, image[::-1], 255 - image])
+        image = np.dstack([image, image // 2, 255 - image])
         labels = labels * (1 + (np.arange(len(mask)) > 20))[:, None]
     name = "directions" if variant["directions"] == "segments" else "tree"
 
@@ -144,6 +146,31 @@ def test_any_shift_gives_the_same_directions_and_coefficients(variant):
 def test_random_shifts_and_frames_of_a_colour_label_map(variant, levels):
     margins = [tuple(each) for each in np.random.default_rng(levels).integers(0, 70, (12, 4))]
     assert_invariant(variant, margins, levels, colour_and_labels=True)
+
+
+@pytest.mark.parametrize("variant", VARIANTS + STEERED[:4], ids=lambda v: " ".join(map(str, v.values())))
+def test_small_objects_have_the_same_coefficients_in_frames_of_any_size(variant):
+    """Their deeper bands are a sample wide, or empty."""
+    for seed in range(6):
+        rng, image, mask = random_object(seed, largest=20)
+        unmoved = coefficients(sadwt.wavedec2(image, mask, levels=4, phases="auto", **variant))
+        margins = tuple(rng.integers(0, 20, 4))
+        moved = framed(image, margins, fill=200), framed(mask, margins)
+        assert np.array_equal(
+            coefficients(sadwt.wavedec2(*moved, levels=4, phases="auto", **variant)), unmoved
+        )
+
+
+@pytest.mark.parametrize("search", ["--phases=auto", "--phase-bpp=1"])
+def test_both_searches_of_the_command_are_invariant_with_directions(search, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    image, mask, _ = steered_object()
+    found = []
+    for margins in [(0, 0, 0, 0), (17, 0, 30, 3)]:
+        files.write_image("in.png", framed(image, margins), alpha=framed(mask, margins))
+        assert main(["transform", "in.png", "--directions=auto", search, "-o", "d.npz"]) == 0
+        found.append(coefficients(files.load("d.npz")))
+    assert np.array_equal(*found)
 
 
 def test_the_trees_of_revision_1_stay_with_the_frame():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from tests.released.revised import GREY, MASK
 
 import sadwt
 from sadwt.files import load
@@ -17,3 +18,9 @@ STORED = ["9-3", "6-10-blended", "6-10-optimised", "6-10-in-place", "9-7-optimis
 def test_a_stored_file_gives_its_picture(name):
     d = load(Path(__file__).with_name("stored") / f"v1-{name}.npz")
     assert np.abs(sadwt.waverec2(d) - PICTURE.astype(float)).max() < 1e-9
+
+
+@pytest.mark.parametrize("name", ["in-place", "even", "directions", "matrices"])
+def test_a_stored_file_of_version_2_gives_its_picture(name):
+    d = load(Path(__file__).with_name("stored") / f"v2-{name}.npz")
+    assert np.abs(sadwt.waverec2(d) - (GREY * MASK).astype(float)).max() < 1e-9
