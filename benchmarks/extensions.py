@@ -12,10 +12,10 @@ from tests.support import DATA
 
 import sadwt
 from sadwt.extensions.design import Design
-from sadwt.extensions.optimiser import best_matrix, optimise
+from sadwt.extensions.optimiser import SHORTEST_BOUNDED, best_matrix, optimise
 from sadwt.extensions.phases import best_for_budget
 from sadwt.files import read_object
-from sadwt.spec.boundaries import EDGE, OPTIMISED
+from sadwt.spec.boundaries import EDGE, OPTIMISED, cases
 from sadwt.transform.api import decompose
 from sadwt.transform.phases import best_phases
 
@@ -56,6 +56,20 @@ def boundaries():
             *(f"{low:.4f} to {high:.4f}  " for low, high in ranges),
             f"designed in {seconds:.1f} s",
         )
+        second_moment(wavelet, in_place, matrices)
+
+
+def second_moment(wavelet, in_place, matrices):
+    """How far the full equation 4 is from the tolerance, and in how many of `matrices` it gave way."""
+    pinned = []
+    relaxed = 0
+    for case in cases():
+        design = Design(wavelet, in_place, case.start, case.length, case.rows, 2)
+        parameters = design.parameters(matrices[case.name])
+        relaxed += not np.allclose(design.matrix(parameters), matrices[case.name])
+        if case.length >= SHORTEST_BOUNDED and design.is_low.sum() == 2:
+            pinned.extend(1 + design.energies(parameters)[0][design.is_low])
+    print(f"    equation 4 pins energies at up to {max(pinned):.2f}, and gives way in {relaxed} matrices")
 
 
 def searches(image):
