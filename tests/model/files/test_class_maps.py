@@ -49,6 +49,7 @@ LANES = np.where(X % 12 < 2, 20 + X // 12 * 45, 0)  # six classes, each 2 pixels
         ("m.tif", painted([0, 15, 1 << 20], VOID, np.int32), None),
         ("m.npy", painted([0, 15, 255], VOID, np.float32), None),
         ("m.npy", painted([0, 15, 255], VOID, np.float32) / 255, None),
+        ("m.tif", painted([0, 0.25, 1], VOID, np.float32), None),
         ("m.png", np.dstack([painted([0, 15, 255], VOID)] * 3), None),
         ("m.png", VOID, VOC),
         ("m.png", VOID, [[0] * 3, [15] * 3, [255] * 3]),
@@ -81,6 +82,8 @@ def test_classes_of_two_bits(tmp_path):
     ("name", "array", "palette"),
     [
         ("m.png", OBJECT * 1, ROAD),
+        ("m.png", painted([*ROAD, [0, 0, 0]]), None),
+        ("m.npy", painted(ROAD, OBJECT) / 255, None),
         ("m.png", painted([[255, 255, 255], [255, 0, 0]], OBJECT), None),
         ("m.png", painted([[255, 255, 255], [255, 0, 0], [0, 160, 0]]), None),
         ("m.tif", painted(ROAD, OBJECT, np.uint16) * 257, None),
@@ -89,9 +92,16 @@ def test_classes_of_two_bits(tmp_path):
         ("m.png", ndimage.gaussian_filter(painted(ROAD, OBJECT), (1, 1, 0)), None),
     ],
 )
-def test_colours_without_black_are_refused(tmp_path, name, array, palette):
+def test_colours_with_no_black_background_are_refused(tmp_path, name, array, palette):
     with pytest.raises(InputError, match=r"colours .*#f.* and .*#f.*--mask-value"):
         shape_of(save(tmp_path / name, array, palette))
+
+
+def test_a_palette_that_shows_classes_as_black(tmp_path):
+    assert np.array_equal(shape_of(save(tmp_path / "m.png", CLASSES, [[0, 0, 0]] * 3))[0], BOTH)
+    assert (
+        "0 and 1 are all black" in shape_of(save(tmp_path / "m.png", CLASSES, [[0] * 3, [0] * 3, [9] * 3]))[1]
+    )
 
 
 def test_a_black_object_on_white_is_pointed_out(tmp_path):
@@ -161,7 +171,7 @@ def test_soft_masks_that_look_like_classes(tmp_path, soft):
 def test_probabilities(tmp_path):
     ringing = resized(OBJECT.astype(np.float32), PIL.Image.LANCZOS)
     assert ringing.min() < 0 < 1 < ringing.max()
-    for soft in (ringing, painted([0.1, 0.9, 0.4], dtype=float), painted([0, 1, 1 / 3], dtype=float)):
+    for soft in (ringing, painted([0.1, 0.9, 0.4], dtype=float), np.where(OBJECT, 1.0, -1e-7)):
         assert np.array_equal(shape_of(save(tmp_path / "m.npy", soft))[0], soft >= 0.5)
 
 
@@ -292,6 +302,8 @@ def test_a_value_that_is_absent_is_never_passed_over(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             shape_of(path, mask_value=value)
+    with pytest.raises(InputError, match="takes a colour as '#ff00ff'"):
+        shape_of(save(path, painted([*ROAD, [0, 0, 0]])), mask_value="255,0,255")
     with pytest.raises(InputError, match="give it with --mask"):
         read_object(PHOTO, mask_value=5)
 
@@ -307,9 +319,10 @@ def test_a_number_that_is_both_an_index_and_a_grey_is_noted(tmp_path):
         ([[0, 0, 0, 0], [0, 0, 0, 255]], OBJECT, OBJECT, ""),
         ([[0, 0, 0, 0], [255, 0, 0, 255], [0, 0, 0, 255]], VOID, OBJECT | BORDER, "alpha channel decided"),
         ([[0, 255], [255, 255], [255, 0]], np.where(X < 3, 2, OBJECT), OBJECT, "drawing decided"),
+        ([[0, 255], [255, 255], [0, 0]], np.where((X > 36) | (Y > 34), 2, OBJECT), OBJECT, "drawing decided"),
         ([[0, 0, 0, 255], [0, 90, 0, 255], [9, 9, 9, 0]], CLASSES, OBJECT, "drawing decided"),
     ],
-    ids=["black strokes", "outlined cut-out", "white margin", "hole"],
+    ids=["black strokes", "outlined cut-out", "white margin", "wide margin", "hole"],
 )
 def test_alpha_or_drawing(tmp_path, colours, classes, inside, note):
     found, notes = shape_of(save(tmp_path / "m.png", painted(colours, classes)))

@@ -42,7 +42,9 @@ def test_one_layer_is_a_plain_mask(tmp_path, layout):
     [
         one_hot(3, bool),
         one_hot(3, np.uint8),
+        one_hot(3, np.uint8) * 255,
         one_hot(4, np.uint8) * 255,
+        np.rint(softmax() * 255).astype(np.uint8),
         one_hot(21, np.float32),
         one_hot(151, np.int64),
         softmax().astype(np.float16),
@@ -82,6 +84,8 @@ def test_which_layer_is_the_background(tmp_path, layers, inside, note):
 def test_one_hot_bands_of_a_tiff(tmp_path):
     path = save(tmp_path / "m.tif", one_hot(5, np.uint8), photometric="minisblack", planarconfig="contig")
     assert np.array_equal(shape_of(path)[0], BOTH)
+    as_if_rgba = save(path, np.eye(4, dtype=np.uint8)[CLASSES + 3 * BORDER], photometric="rgb")
+    assert np.array_equal(shape_of(as_if_rgba)[0], BOTH | BORDER)
 
 
 def test_a_stack_of_objects_as_labels(tmp_path):

@@ -31,7 +31,7 @@ def white_of(bit_depth: int | None, level: Array) -> int:
     for white in (1, 255):
         if peak <= white * overshoot:
             return white
-    return (1 << int(np.ceil(peak)).bit_length()) - 1
+    return (1 << int(peak).bit_length()) - 1
 
 
 def is_fractional(values: Array) -> bool:

@@ -14,26 +14,43 @@ from ..values import Reading, Value, check_found, commonest, listing
 from .census import border, is_binary, is_fractional
 
 
-def as_colours(image: Decoded) -> Decoded | None:
-    """The image as grey, or as RGB of 8 or 16 bits. None if its channels are layers."""
+def with_every_layer(image: Decoded) -> Decoded:
+    """The image with its alpha as a layer, if it is one: tifffile declares any fourth band as alpha."""
+    if image.alpha is None or not image.bands or not image.alpha.any():
+        return image
+    layers = np.dstack([image.pixels, image.alpha])
+    return replace(image, pixels=layers, alpha=None) if _sums_to_one(layers) else image
+
+
+def as_colours(image: Decoded, values: list[Value]) -> Decoded | None:
+    """The image as grey, or as RGB of 8 or 16 bits. None if its channels are layers.
+
+    A colour among the user's `values` settles any doubt.
+    """
     pixels = image.pixels
-    if pixels.ndim == 2 or not image.bands:
-        return image if pixels.dtype.kind == "u" or pixels.ndim == 2 else _as_rgb(image)
+    if pixels.ndim == 2:
+        return image
     channels = pixels.shape[2]
+    if not image.bands or (channels == 3 and any(value.colour for value in values)):
+        return _as_rgb(image)
     if (pixels == pixels[:, :, :1]).all():
         return replace(image, pixels=pixels[:, :, 0])
     if channels in (2, 4) and image.alpha is None and _ends_in_alpha(pixels):
         colours = pixels[:, :, 0] if channels == 2 else pixels[:, :, :3]
-        return as_colours(replace(image, pixels=colours, alpha=pixels[:, :, -1]))
+        return as_colours(replace(image, pixels=colours, alpha=pixels[:, :, -1]), values)
     if pixels.min() < 0 or _sums_to_one(pixels):
         return None
-    if channels == 3 and (
-        pixels.max() > 1.5 or (is_fractional(pixels) and not is_fractional(_eight_bits(pixels)))
-    ):
+    if channels == 3 and _look_like_colours(pixels):
         return _as_rgb(image)
     if is_binary(pixels) or is_fractional(pixels):
         return None
     return replace(image, pixels=pixels.max(axis=2))
+
+
+def _look_like_colours(pixels: Array) -> bool:
+    """Whether three channels go past 1, are 8-bit colours over 255, or have one that is full everywhere."""
+    were_eight_bits = is_fractional(pixels) and not is_fractional(_eight_bits(pixels))
+    return bool(pixels.max() > 1.5 or were_eight_bits or pixels.min(axis=(0, 1)).max() == 1)
 
 
 def _eight_bits(pixels: Array) -> Array:
@@ -45,7 +62,7 @@ def _as_rgb(image: Decoded) -> Decoded:
     pixels = image.pixels
     if pixels.dtype in (np.uint8, np.uint16):
         return image
-    if pixels.dtype.kind == "f" and pixels.max() <= 1.5:
+    if pixels.max() <= 1.5:
         pixels = _eight_bits(pixels)
     whole = np.clip(np.rint(pixels), 0, 65535).astype(np.uint16)
     return replace(image, pixels=whole)
@@ -65,7 +82,9 @@ def _ends_in_alpha(pixels: Array) -> bool:
 
 
 def _sums_to_one(layers: Array) -> bool:
-    return bool(np.allclose(layers.sum(axis=2, dtype=np.float32), 1, rtol=0, atol=0.02))
+    """Whether the layers share out each pixel. In whole numbers, 255 may stand for 1."""
+    one = 255 if layers.dtype.kind != "f" and layers.max() > 1 else 1
+    return bool(np.allclose(layers.sum(axis=2, dtype=np.float32), one, rtol=0.02, atol=0))
 
 
 def _members(layers: Array) -> tuple[Array, str]:

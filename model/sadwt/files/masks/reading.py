@@ -19,10 +19,10 @@ _FLAT_COLOURS = 16  # in a drawing, unlike a photograph, this many colours cover
 
 def mask_of(image: Decoded, values: list[Value]) -> Reading:
     """The pixels that have any of `values`. Without values, those that the picture shows as inside."""
-    image, valid, notes = _without_no_data(image, keep_values=bool(values))
+    image, valid, notes = _without_no_data(layers.with_every_layer(image), keep_values=bool(values))
     if [value.text for value in values] == [ALPHA]:
         return _of_alpha(image)
-    colours = layers.as_colours(image)
+    colours = layers.as_colours(image, values)
     if colours is None:
         found = layers.mask_of(image.pixels, values)
     elif values:
@@ -41,8 +41,8 @@ def labels_of(image: Decoded, values: list[Value]) -> Reading:
             "a label map cannot be a JPEG or in another lossy format, whose noise makes false regions; "
             "use PNG, or --mask"
         )
-    image, valid, notes = _without_no_data(image, keep_values=bool(values))
-    colours = layers.as_colours(image)
+    image, valid, notes = _without_no_data(layers.with_every_layer(image), keep_values=bool(values))
+    colours = layers.as_colours(image, values)
     # Three layers with no background are as likely to be the colours of an RGB picture.
     as_rgb = image.pixels.shape[2:] == (3,) and _has_packed_colours(image) and not values
     if colours is None and (not as_rgb or layers.has_background(image.pixels)):
@@ -146,7 +146,9 @@ def _of_drawing(image: Decoded) -> Reading:
         return visible  # strokes in one colour, or a photograph that was cut out
 
     black = seen.levels <= (seen.white / 16 if image.lossy else 0)
-    if visible.shape.mean() > 0.5 and total / 10 < seen.counts[black].sum() < total:
+    box = np.count_nonzero(visible.shape.any(axis=0)) * np.count_nonzero(visible.shape.any(axis=1))
+    is_canvas = visible.shape.mean() > 0.5 or total > 0.95 * box
+    if is_canvas and total / 10 < seen.counts[black].sum() < total:
         pixels = image.pixels.copy()
         pixels[~visible.shape] = 0
         return rules.mask_of(replace(image, pixels=pixels, indices=None)).after(

@@ -1,6 +1,7 @@
 """What is inside a grey or RGB mask, when the user has not said."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .shades import find_shades, sharpened
 from .texture import Texture
 
 _CHOOSE = "--mask-value chooses what is inside"
+_MOST_FRACTIONS = 8
 _OVERSHOOT = 0.3  # how far below 0 the ringing of a resize can take a mask, as a share of white
 
 
@@ -25,11 +27,17 @@ def mask_of(image: Decoded) -> Reading:
     if pixels.ndim == 2 and is_fractional(pixels):
         distinct = np.unique(pixels)
         _refuse_logits(distinct)
-        if len(distinct) > 2 and _are_probabilities(distinct):
+        if (len(distinct) > 2 or distinct[0] < 0) and len(distinct) > 1 and _are_probabilities(distinct):
             return _threshold(pixels, white_of(None, distinct) / 2, distinct)
     census = Census.of(pixels, image.bit_depth, image.indices)
     if census.levels.min() < 0:
         raise InputError(f"the mask has negative values: {census.describe()}; {_CHOOSE}")
+    if image.indices is not None and len(black := np.unique(image.indices[~np.any(pixels, axis=2)])) > 1:
+        # The palette shows several classes as black. With no colours at all, only the indices are left.
+        if len(census) == 1:
+            return mask_of(replace(image, pixels=image.indices, indices=None))
+        note = f"the palette's entries {listing(map(str, black))} are all black; {_CHOOSE}"
+        return mask_of(replace(image, indices=None)).after(note)
     if not has_noise(image, census):
         return _of_classes(census)
 
@@ -42,7 +50,7 @@ def mask_of(image: Decoded) -> Reading:
         return _of_classes(sharpened(texture, shades, image.lossy)).after(sharpened_note(image))
     half = _halfway(census, shades, image.lossy)
     if not census.is_grey and census.levels.min() >= half:
-        raise InputError(f"the mask has the colours {census.describe()}, and none is dark; {_CHOOSE}")
+        raise _undecided(census, "none is dark")
     return _threshold(census.levels[census.index], half, np.unique(census.levels))
 
 
@@ -81,16 +89,11 @@ def _refuse_logits(distinct: Array) -> None:
 
 
 def _are_probabilities(distinct: Array) -> bool:
-    """Whether fractions are a soft mask, and not an 8-bit class map that was divided by 255.
-
-    The 255ths that are also thirds or fifths, as in the mean of several masks, count as soft.
-    """
-
-    def are_multiples(of: float) -> bool:
-        steps = distinct.astype(np.float64) / of
-        return bool(np.allclose(steps, np.rint(steps), rtol=0, atol=1e-3))
-
-    return len(distinct) > 256 or distinct[0] < 0 or not are_multiples(1 / 255) or are_multiples(1 / 15)
+    """Whether fractions are plainly a soft mask. A few, or 255ths, may be classes on a background of 0."""
+    if distinct[0] != 0 or distinct[1] < 1 / 512:
+        return True
+    steps = distinct.astype(np.float64) * 255
+    return len(distinct) > _MOST_FRACTIONS and not np.allclose(steps, np.rint(steps), rtol=0, atol=1e-3)
 
 
 def _black_and_white(inside: Array) -> Reading:
@@ -111,6 +114,8 @@ def _of_classes(census: Census) -> Reading:
         return Reading(inside[census.index], (note,))
 
     several = f"the mask has several regions: {seen}"
+    if _is_road_map(census):
+        raise _undecided(census, "black is not its background")
     if levels.min() == 0:
         black = "0" if census.is_grey and census.entries is None else "black"
         note = f"{several}; all but {black} are inside; {_CHOOSE}, and --labels keeps them apart"
@@ -124,9 +129,22 @@ def _of_classes(census: Census) -> Reading:
         return reading(~dark, f"{several}; all but the darkest are inside; {_CHOOSE}")
     if census.is_grey:
         return reading(levels != 0, f"{several}; none is 0, so the whole frame is inside; {_CHOOSE}")
-    example = census.value(int(census.counts.argmin()))
-    raise InputError(
-        f"the mask has the colours {seen}, and none is black; "
+    raise _undecided(census, "none is black")
+
+
+def _is_road_map(census: Census) -> bool:
+    """Whether two full colours lie one on the other, with black for what is unknown, as in KITTI's roads."""
+    full = census.levels == census.white
+    if census.is_grey or len(census) != 3 or full.sum() != 2 or census.entries is not None:
+        return False
+    on_border = np.bincount(border(census.index), minlength=3)
+    return bool(census.levels[0] == 0 and on_border[full].max() > on_border.sum() / 2)
+
+
+def _undecided(census: Census, reason: str) -> InputError:
+    example = census.value(int(np.where(census.levels == 0, np.inf, census.counts).argmin()))
+    return InputError(
+        f"the mask has the colours {census.describe()}, and {reason}; "
         f"say which are inside, as with --mask-value '{example}'"
     )
 
@@ -150,7 +168,7 @@ def _threshold(level: Array, half: float, distinct: Array) -> Reading:
     if peak < least:
         raise InputError(
             f"the mask is empty: its greatest value, {peak:g}, is below {least:g}; "
-            f"--mask-value {peak / 2:.2g}.. sets a lower threshold"
+            f"--mask-value {peak / 2:.3g}.. sets a lower threshold"
         )
     between = np.count_nonzero((level > distinct[0]) & (level < distinct[-1]))
     few = len(distinct) <= 8

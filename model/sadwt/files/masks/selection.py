@@ -23,6 +23,7 @@ def select(image: Decoded, values: list[Value]) -> Reading:
                 "give a number, a range such as 128..255, or a colour such as '#ff00ff'"
             )
     census = Census.of(image.pixels, image.bit_depth, image.indices)
+    _refuse_channels(census, values)
     classes = None
     notes = []
     if any(value.span is None for value in values) and has_noise(image, census):
@@ -44,6 +45,16 @@ def select(image: Decoded, values: list[Value]) -> Reading:
     each = [pixels_of(value) for value in values]
     missing = check_found(values, [bool(pixels.any()) for pixels in each], (classes or census).describe())
     return Reading(np.any(each, axis=0), (*notes, *missing))
+
+
+def _refuse_channels(census: Census, values: list[Value]) -> None:
+    """Refuse `255,0,255` where it is one of the mask's colours, since it would be read as three greys."""
+    numbers = [value.number for value in values]
+    if len(numbers) == 3 and not census.is_grey and census.entries is None:
+        for row in np.flatnonzero(np.all(census.colours == np.array(numbers), axis=1)).tolist():
+            raise InputError(
+                f"--mask-value takes a colour as '{census.value(row)}', and not as three numbers"
+            )
 
 
 def _classes(image: Decoded, census: Census) -> Census | None:

@@ -80,7 +80,15 @@ def _interpret(image: Decoded, page: Any) -> Decoded:
     kind = page.photometric
     depth = int(np.max(page.bitspersample))
     if kind in (_BLACK_IS_ZERO, _RGB, _MASK) or (kind == _YCBCR and page.compression in _JPEG):
-        return replace(image, bands=image.pixels.ndim == 3)
+        # tifffile declares any three bands as RGB, so those of only 0 and 1 may still be a mask's layers.
+        pixels = image.pixels
+        colours = (
+            kind != _BLACK_IS_ZERO
+            and pixels.shape[2:] == (3,)
+            and pixels.dtype.kind == "u"
+            and pixels.max() > 1
+        )
+        return replace(image, bands=pixels.ndim == 3 and not colours)
     if kind == _WHITE_IS_ZERO:
         # tifffile stores a boolean array with true as 1, and yet declares that 0 is white.
         from_booleans = depth == 1 and (page.is_shaped or page.software.startswith("tifffile"))
