@@ -10,7 +10,7 @@ from tests.model.extensions.shapes import basis_energies, designed, noise_amplif
 
 from sadwt import InputError
 from sadwt.extensions.design import Design
-from sadwt.extensions.optimiser import ENERGY_TOLERANCE, SHORTEST_BOUNDED, optimise
+from sadwt.extensions.optimiser import ENERGY_TOLERANCE, SHORTEST_BOUNDED, best_matrix, optimise
 from sadwt.families.filtered.boundaries import stored
 from sadwt.families.filtered.reflection import reflected
 from sadwt.spec.boundaries import OPTIMISED, cases, positions
@@ -41,10 +41,14 @@ def with_better_signs(wavelet, in_place, revision):
     return names
 
 
-@pytest.mark.parametrize(
-    ("wavelet", "in_place"),
-    [("6/10", True), pytest.param("6/10", False, marks=slow), pytest.param("9/7", False, marks=slow)],
-)
+def test_the_optimiser_leaves_the_minimum_near_the_identity():
+    found = best_matrix(Design("6/10", True, 1, 30, slice(0, 5), 1), ENERGY_TOLERANCE)
+    assert found[0, 0] < 0
+    assert np.allclose(found, stored()["6/10 in place, odd start"], rtol=0, atol=1e-4)
+
+
+@slow
+@each_variant
 def test_the_optimiser_finds_the_stored_matrices_again(wavelet, in_place):
     found = {f"{OPTIMISED[wavelet, in_place]}, {name}": u for name, u in optimise(wavelet, in_place).items()}
     assert len(found) == 8 * 2 + 4
