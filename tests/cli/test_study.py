@@ -51,7 +51,8 @@ def test_an_interrupted_sweep_resumes(cli, folder, monkeypatch):
     assert cli(*words).status == 130
     resumed = cli(*words)
     assert "resuming" in resumed.err
-    assert (resumed.json, len(calls)) == (expected, 5)
+    assert "resuming" in resumed.json["notes"][0]
+    assert (resumed.json | {"notes": []}, len(calls)) == (expected | {"notes": []}, 5)
     assert not (folder / "out/a.resume").exists()
 
 
