@@ -26,7 +26,9 @@ def notes_of(outcome):
     return shown
 
 
-@pytest.mark.parametrize("command", ["transform -o out.npz", "encode --lossless -o out.sw", "vectors -o out"])
+@pytest.mark.parametrize(
+    "command", ["transform -o out.npz", "encode --lossless -o out.sw", "vectors -o out", "study range -o out"]
+)
 def test_a_readers_note_is_in_the_json(cli, command):
     (note,) = notes_of(cli(*command.split(), "photo.png", "--mask", "soft.npy", "--levels", 1, "--json"))
     assert note.startswith("soft.npy: ")

@@ -12,7 +12,7 @@ example:
 import argparse
 from pathlib import Path
 
-from ...report import Report, note
+from ...report import Report, show_notes
 from . import _common
 
 
@@ -34,6 +34,6 @@ def run(args: argparse.Namespace) -> Report:
     from sadwt.study.papers.material import read_material
 
     stem = _common.stem(args, "papers")
-    material = read_material(args.data, lambda message: note(f"note: {message}"))
+    material = read_material(args.data, lambda message: show_notes([message]))
     with _common.runner(args, stem) as runner:
         return _common.finish(rerun(material, runner, args.only), stem)
