@@ -20,6 +20,7 @@ RULES = [
     (r"make\b", Runs.NEVER, "it builds an environment, and these tests run under it"),
     (r"python3 -m venv |\. \.venv/|pip install ", Runs.NEVER, "it makes or changes an environment"),
     (r"(\.venv/bin/)?python -m benchmarks\.", Runs.NEVER, "a benchmark takes up to hours, in the checkout"),
+    (r"\.venv/bin/python -m pytest ", Runs.NEVER, "it runs a part of this suite"),
     (r"python tools/compare_cores\.py ", Runs.NEVER, "it synthesises twenty cores, in the checkout"),
     (r"vivado ", Runs.NEVER, "it needs Vivado"),
     (r"iceprog |sadwt board ", Runs.NEVER, "it needs a board"),
