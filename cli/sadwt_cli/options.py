@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sadwt import FixedPoint, InputError, Settings, config
-from sadwt.files.shapes import NODATA_CHOICES, read_object, read_shape
-from sadwt.files.source import Source
-from sadwt.files.target import Target
 from sadwt.spec.core import CoreSettings
 from sadwt.spec.declaration import Setting, declared
 from sadwt.spec.settings import MAX_BIT_DEPTH
@@ -22,6 +19,7 @@ from sadwt.transform.inputs import pixel_format
 from .report import show_notes
 
 if TYPE_CHECKING:
+    from sadwt.files.source import Source
     from sadwt_hdl import CoreConfig
 
 SWITCH = argparse.BooleanOptionalAction
@@ -64,6 +62,8 @@ def protect_inputs(args: argparse.Namespace, outputs: Sequence[str], inputs: Seq
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
     """Add `--mask`, `--labels` and the `READING_FLAGS`. The command adds its own positional `image`."""
+    from sadwt.files.shapes import NODATA_CHOICES
+
     group = parser.add_argument_group("shape (default: the part of the image that is opaque and has data)")
     either = group.add_mutually_exclusive_group()
     either.add_argument(
@@ -184,11 +184,13 @@ def chosen(args: argparse.Namespace) -> dict[str, Any]:
     return config.overridden(args.from_config, flags)
 
 
-def picture(args: argparse.Namespace, source: Source | None = None) -> Any:
+def picture(args: argparse.Namespace, source: "Source | None" = None) -> Any:
     """`sadwt.files.read_object` of `args.image` and the shape flags. Its notes go to stderr.
 
     A command that has already looked into the image passes its `source`, since it may be a pipe.
     """
+    from sadwt.files import read_object
+
     loaded = read_object(source or args.image, mask=args.mask, labels=args.labels, **reading_choices(args))
     show_notes(loaded.notes)
     return loaded
@@ -196,6 +198,9 @@ def picture(args: argparse.Namespace, source: Source | None = None) -> Any:
 
 def partition(args: argparse.Namespace, picture: Any) -> Any:
     """The label map that `--partition` names, for `picture`. Its notes go to stderr."""
+    from sadwt.files.shapes import read_shape
+    from sadwt.files.target import Target
+
     target = Target(str(args.image), picture.labels.shape)
     labels, notes = read_shape(args.partition, target, True, [], bool(args.ignore_orientation))
     show_notes(notes)
