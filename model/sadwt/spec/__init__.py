@@ -12,6 +12,8 @@ fixedpoint, settings, core
     The settings themselves: word lengths, the transform, and a core.
 arithmetic, digits
     One pass with its quantised constants and its rounding, and a constant as shifts and adds.
+video
+    The video formats: the components of a pixel, and which are transformed together.
 schedule
     Which levels of a core share a datapath, and how they take turns on it.
 """

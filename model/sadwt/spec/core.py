@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 from ..support.errors import InputError
 from .declaration import check_declared, setting
+from .video import VIDEOS
 
 # The width of the ports `cfg_width`, `cfg_height` and `cfg_threshold` in every core.
 CFG_BITS = 16
 MAX_SIDE = 2**CFG_BITS - 1
 MAX_LABEL_BITS = 8
+MAX_SINK_PAUSE = 2**20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +41,9 @@ class CoreSettings:
     runtime_phase: bool = setting(False, "take each frame's phases from the input cfg_phase")
     output: str = setting(
         "levels",
-        "a stream for each level, or one stream of the object's coefficients alone",
-        choices=("levels", "packed"),
+        "a stream for each level, one of the object's coefficients alone, or one of frames that describe "
+        "themselves",
+        choices=("levels", "packed", "framed"),
     )
     multipliers: str = setting(
         "adders",
@@ -52,9 +55,37 @@ class CoreSettings:
         "plain Verilog for any device, or one family's own block RAMs and multipliers, for a faster clock",
         choices=("generic", "ecp5"),
     )
+    video: str = setting("grey", "the components of a pixel, packed as in AMD's UG934", choices=tuple(VIDEOS))
+    input: str = setting(
+        "levels",
+        "what an inverse core takes: a stream for each level, or the frames of --output framed, from memory",
+        choices=("levels", "framed"),
+    )
+    control: str = setting(
+        "pins",
+        "the inputs cfg_*, or registers with counters and an interrupt",
+        choices=("pins", "axi-lite"),
+    )
+    sink_pause: int = setting(
+        0,
+        "buffer live video for a sink that pauses so long",
+        between=(0, MAX_SINK_PAUSE),
+        metavar="CLOCKS",
+    )
 
     def __post_init__(self) -> None:
         check_declared(self)
         # Rules that join two settings go here.
-        if self.output == "packed" and self.direction != "forward":
-            raise InputError(f"packed output is for forward cores, not for {self.direction} ones")
+        if self.output != "levels" and self.direction != "forward":
+            hint = (
+                "; an inverse core reads such frames with --input framed" if self.output == "framed" else ""
+            )
+            raise InputError(
+                f"{self.output} output is for forward cores, not for {self.direction} ones{hint}"
+            )
+        if self.input != "levels" and self.direction != "inverse":
+            raise InputError(f"{self.input} input is for inverse cores, not for {self.direction} ones")
+        if self.sink_pause and self.direction == "inverse":
+            raise InputError("sink_pause buffers a video input, and an inverse core has none")
+        if self.max_width % VIDEOS[self.video].width_step:
+            raise InputError(f"{self.video} video has pixels in pairs, so max_width must be even")
