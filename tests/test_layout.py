@@ -30,7 +30,7 @@ FLOORS = {
     "sadwt_hdl": [
         "keywords",
         "config",
-        "cells",
+        "cells reading",
         "streams",
         "arithmetic",
         "datapath",

@@ -161,7 +161,10 @@ def add_transform(
     """
     group = parser.add_argument_group("transform")
     group.add_argument(
-        "--config", type=Path, metavar="FILE.toml", help="read settings from a file; flags override it"
+        "--config",
+        type=Path,
+        metavar="FILE",
+        help="read settings from a TOML file or a core's NAME.json; flags override it",
     )
     add_settings(group, [each for each in declared(Settings) if not each.model_only], usual)
     if words:

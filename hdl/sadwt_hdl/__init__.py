@@ -3,6 +3,7 @@
 ::
 
     config       `CoreConfig`: everything that decides a core
+    reading      `read_core`: the `CoreConfig` that a manifest describes
     core         `Core`: the blocks of one core, joined
     ports/       how video and coefficients enter and leave on AXI4-Stream
     levels/      each level's sequencer and queue, and what joins the levels
@@ -18,5 +19,6 @@ from .config import CoreConfig
 from .core import Core
 from .export.description import manifest
 from .export.files import verilog, write_core
+from .reading import read_core
 
-__all__ = ["Core", "CoreConfig", "manifest", "verilog", "write_core"]
+__all__ = ["Core", "CoreConfig", "manifest", "read_core", "verilog", "write_core"]

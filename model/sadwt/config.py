@@ -1,7 +1,9 @@
-"""Configuration files: the settings of a transform and of a core as one TOML table."""
+"""Configuration files: the settings of a transform and of a core as one TOML table, or a core's manifest."""
 
 import codecs
 import difflib
+import json
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -19,6 +21,7 @@ from .support.errors import InputError
 __all__ = ["read_config", "to_settings", "write_config"]
 
 FORMAT = 1
+MANIFEST_VERSION = 1
 MAX_BYTES = 1 << 20
 # `Settings.fixed` holds the word lengths. In a file or as a flag it is a switch, and they stand beside it.
 FIXED = Setting(
@@ -69,14 +72,19 @@ def _checked_key(path: Path, written: str, value: Any) -> str:
 def read_config(path: str | PathLike[str]) -> dict[str, Any]:
     """The values that a configuration file sets, by key. `to_settings` turns them into `Settings`.
 
+    The file is TOML, or the manifest `NAME.json` of a generated core.
+
     Raises
     ------
     InputError
-        If the file is not TOML, has an unknown key, or is of a later format.
+        If the file is neither, has an unknown key, or is of a later format.
     """
     path = Path(path)
+    text = _text(path)
+    if _is_json_object(text):
+        return manifest_values(_parse_json(path, text), str(path))
     try:
-        table = tomllib.loads(_text(path))
+        table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     if not table:
@@ -89,6 +97,48 @@ def read_config(path: str | PathLike[str]) -> dict[str, Any]:
             raise InputError(f"{path}: {key} is set twice")
         values[key] = value
     return values
+
+
+def _is_json_object(text: str) -> bool:
+    """No TOML file starts with a brace."""
+    return text.lstrip().startswith("{")
+
+
+def _parse_json(path: Path, text: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+
+
+def read_manifest(path: str | PathLike[str]) -> dict[str, Any]:
+    """The JSON object in a core's `NAME.json`. `manifest_values` checks it."""
+    path = Path(path)
+    text = _text(path)
+    if not _is_json_object(text):
+        raise InputError(f"{path} is not a manifest: give the NAME.json that `sadwt generate` wrote")
+    return _parse_json(path, text)
+
+
+def manifest_values(manifest: Mapping[str, Any], source: str = "this data") -> dict[str, Any]:
+    """The settings of the core that a manifest describes, by key. Errors name it as `source`.
+
+    A setting that is newer than the manifest is left to its default, which gives the core of that time.
+    """
+    if not {"format_version", "command", "settings", "streams"} <= manifest.keys():
+        raise InputError(f"{source} is not a manifest: give the NAME.json that `sadwt generate` wrote")
+    if (version := manifest["format_version"]) != MANIFEST_VERSION:
+        raise InputError(f"{source} has format {version!r}, but this release reads format {MANIFEST_VERSION}")
+    # Settings stand among keys that only describe the core. The command tells which are settings.
+    for flag in re.findall(r" --(?:no-)?([a-z][a-z0-9-]*)", str(manifest["command"])):
+        if flag.replace("-", "_") not in KEYS:
+            raise InputError(f"{source} is of a core with --{flag}, which needs a later release of sadwt")
+    core = {key: manifest[key] for key in CORE_KEYS if key in manifest}
+    try:
+        CoreSettings(**core)
+        return to_values(Settings.from_dict(manifest["settings"])) | core
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,12 +9,12 @@ from typing import Any
 from amaranth.hdl import Shape, UnusedElaboratable
 from amaranth.lib.wiring import In
 
+from sadwt.config import MANIFEST_VERSION
+
 from ..config import CoreConfig
 from ..core import Core
 from ..datapath.datapath import Datapath, Seat
 from ..levels.level import Level
-
-MANIFEST_VERSION = 1
 
 
 def manifest(config: CoreConfig) -> dict[str, Any]:
