@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from sadwt import FixedPoint, InputError, Settings
 from sadwt.spec.core import CoreSettings
 from sadwt.spec.declaration import as_parameters, declared
+from sadwt.transform.checks import check_video
 from sadwt.widths.plan import LevelPlan, forward_plan, inverse_plan
 
 from .keywords import KEYWORDS
@@ -35,6 +36,7 @@ class CoreConfig(CoreSettings):
             object.__setattr__(self, "settings", replace(self.settings, fixed=FixedPoint()))
         _check_name(self.name)
         super().__post_init__()
+        check_video(self.settings, self.video)
         self.plans(inverse=self.direction != "forward")  # refuses word lengths that have no plan
 
     def plans(self, inverse: bool = False) -> tuple[LevelPlan, ...]:

@@ -77,6 +77,8 @@ def _default_levels(labels: Array) -> int:
 
 def _settings(pixels: Array, labels: Array, given: dict[str, Any], lossless: bool) -> Settings:
     """The transform that has the `given` settings, and the codec's defaults for the others."""
+    if given.get("decorrelate"):
+        raise InputError("the codec always applies a colour transform of its own: leave out decorrelate")
     if pixels.dtype.kind == "f" and (pixels[labels != 0] % 1 != 0).any():
         raise InputError("the codec takes whole-number pixels of up to 16 bits: scale and round these")
     depth, signed = pixel_format(pixels, labels, given.get("bit_depth"), given.get("signed"), integer=True)
@@ -130,8 +132,8 @@ def encode(
     progress
         Called with a line about each step of a search.
     transform
-        Any field of `Settings`. What is given stays as it is; `effort` may choose the rest. The default is
-        9/7, or 5/3 if `lossless`, at up to 6 levels.
+        Any field of `Settings` but `decorrelate`. What is given stays as it is; `effort` may choose the rest.
+        The default is 9/7, or 5/3 if `lossless`, at up to 6 levels.
 
     Raises
     ------
@@ -177,6 +179,11 @@ def _as_job(decomposition: Decomposition, coder: str, effort: int, alpha: bool) 
 
     Floating-point samples are not rounded, so the job's transform gives the same coefficients again.
     """
+    if decomposition.video or decomposition.settings.decorrelate:
+        raise InputError(
+            "these coefficients are of Y, Cb and Cr, and the codec takes RGB: "
+            "rebuild the picture with `sadwt inverse`, and encode that"
+        )
     samples = waverec2(decomposition)
     settings = decomposition.settings
     if settings.bit_depth is None:

@@ -12,6 +12,8 @@ fixedpoint, settings, core
     The settings themselves: word lengths, the transform, and a core.
 arithmetic, digits
     One pass with its quantised constants and its rounding, and a constant as shifts and adds.
+colour
+    JPEG 2000's colour transforms, with their constants and their rounding.
 video
     The video formats: the components of a pixel, and which are transformed together.
 schedule

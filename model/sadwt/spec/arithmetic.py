@@ -89,7 +89,7 @@ def _undoing(forward: Arithmetic) -> Arithmetic:
 def level_rounder(settings: Settings, source: int, target: int) -> Rounder:
     """How a low band is rounded on its way from level `source` to a level `target` of fewer fraction bits.
 
-    Level 0 is the pixels, which are always rounded half up.
+    Level 0 is `settings.sample`. Pixels are always rounded half up.
     """
     shift = max(0, settings.frac_bits(source) - settings.frac_bits(target))
     if settings.fixed is None or target == 0:

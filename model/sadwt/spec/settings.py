@@ -23,6 +23,8 @@ SEARCH = "auto"
 # The latest revision of the transforms. A correction that changes coefficients makes a new one, and the
 # earlier ones stay, for the files that were stored with them.
 REVISION = 2
+# The first version of the .npz format that says what a decomposition's colour components are.
+COLOUR_VERSION = 3
 
 # For each level, finest first, the phase along y and along x.
 Phases = tuple[tuple[int, int], ...]
@@ -78,6 +80,7 @@ class Settings:
         8, "bits of a pixel; a picture brings its own", between=(1, MAX_BIT_DEPTH), optional=True
     )
     signed: bool = setting(False, "pixels are two's complement; a picture brings its own")
+    decorrelate: bool = setting(False, "take RGB to Y, Cb and Cr first, by JPEG 2000's colour transform")
     boundary: str = setting(
         "symmetric",
         "a segment's ends: mirrored, 6/10's blend, or optimised filters",
@@ -167,6 +170,8 @@ class Settings:
     @property
     def file_version(self) -> int:
         """The earliest version of the .npz and the .sw format that can hold this transform."""
+        if self.decorrelate:  # no .sw file has it
+            return COLOUR_VERSION
         if self.boundary_matrices is not None:
             return 2
         return self.revision if self._has_revisions else 1
@@ -199,21 +204,33 @@ class Settings:
             raise InputError("these samples have no bit depth")
         return Word.of_bits(self.bit_depth, self.signed)
 
+    @property
+    def sample(self) -> Word:
+        """The range of what level 1 takes, in every component: a pixel, or the colour transform's result."""
+        if not self.decorrelate:
+            return self.pixel
+        frac_bits = self.frac_bits(0)
+        return Word.of_bits(self.pixel.bits + 1 + frac_bits, signed=True, frac_bits=frac_bits)
+
     def axes(self, inverse: bool = False) -> tuple[str, str]:
         """The axes in the order that a level runs its passes."""
         first, second = ("columns", "rows") if self.order == "columns" else ("rows", "columns")
         return (second, first) if inverse else (first, second)
 
     def frac_bits(self, level: int) -> int:
-        """Fraction bits of the coefficients of `level`. Level 0 is the pixels."""
-        if self.fixed is None or level == 0:
+        """Fraction bits of the coefficients of `level`. Level 0 is the samples that level 1 takes."""
+        if level == 0:  # the colour transform keeps all that level 1 can use
+            return self.frac_bits(1) if self.decorrelate else 0
+        if self.fixed is None:
             return 0
         bits = self.fixed.frac_bits
         return bits[level - 1] if isinstance(bits, tuple) else bits
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings as JSON data. It has `boundary_matrices` and `revision` only where they matter."""
+        """The settings as JSON data. It has `decorrelate`, `boundary_matrices` and `revision` if in use."""
         data = asdict(self)
+        if not self.decorrelate:
+            del data["decorrelate"]
         if self.boundary_matrices is None:
             del data["boundary_matrices"]
         else:

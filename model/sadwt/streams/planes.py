@@ -9,6 +9,7 @@ from ..support.arrays import Array
 from ..support.errors import InputError
 from ..transform.api import empty_decomposition
 from ..transform.checks import check_picture
+from ..transform.colour import to_samples
 from ..transform.decomposition import Band, Decomposition
 
 
@@ -19,12 +20,13 @@ def check_settings(settings: Settings) -> None:
 
 
 def forward_planes(channel: Array, labels: Array, settings: Settings) -> list[Plane]:
-    """What a forward core gives for one grey picture.
+    """What a forward core gives for one grey picture, or for one stack of components.
 
     Parameters
     ----------
     channel, labels
-        The picture and its label map, as 2-D integer arrays of one size.
+        The picture and its label map, as integer arrays of one size. The picture may have its components as
+        a last axis, and the values then have one too. With `decorrelate` it is R, G and B.
     settings
         The core's transform, with the phases that the frame runs with.
 
@@ -37,25 +39,27 @@ def forward_planes(channel: Array, labels: Array, settings: Settings) -> list[Pl
     """
     check_settings(settings)
     check_picture(channel, labels, settings)
+    analyses = [pyramid.analyse(each, labels, settings) for each in to_samples(channel, labels, settings)]
     planes = []
-    for bands, phase in zip(pyramid.analyse(channel, labels, settings), settings.phases, strict=True):
-        values = {name: band.values for name, band in bands.items()}
-        shapes = {name: band.labels for name, band in bands.items()}
-        planes.append(Plane(interleave(values, phase), interleave(shapes, phase)))
+    for phase, *components in zip(settings.phases, *analyses, strict=True):
+        arrays = [interleave({name: band.values for name, band in own.items()}, phase) for own in components]
+        shapes = {name: band.labels for name, band in components[0].items()}
+        values = arrays[0] if channel.ndim == 2 else np.stack(arrays, axis=2)
+        planes.append(Plane(values, interleave(shapes, phase)))
     return planes
 
 
 def to_planes(decomposition: Decomposition) -> list[Plane]:
-    """What an inverse core takes for a grey decomposition: planes like those of `forward_planes`.
+    """What an inverse core takes for a decomposition: planes like those of `forward_planes`.
 
-    The previews, which the core ignores, are 0.
+    The previews, which the core ignores, are 0. The `chroma` of 4:2:2 has planes of its own.
     """
     settings = decomposition.settings
     check_settings(settings)
     planes = []
     for level, shapes in enumerate(pyramid.band_labels(decomposition.labels, settings), 1):
         bands = {band.name: band.values for band in decomposition if band.level == level}
-        bands.setdefault("LL", np.zeros(shapes["LL"].shape, bands["HH"].dtype))
+        bands.setdefault("LL", np.zeros(shapes["LL"].shape + bands["HH"].shape[2:], bands["HH"].dtype))
         phase = settings.phases[level - 1]
         planes.append(Plane(interleave(bands, phase), interleave(shapes, phase)))
     return planes

@@ -16,9 +16,11 @@ from ..spec.settings import REVISION, SEARCH, Settings
 from ..support.arrays import Array
 from ..support.errors import InputError
 from .checks import check_coefficients, check_picture
+from .colour import to_pixels, to_samples
 from .decomposition import Band, Decomposition
 from .inputs import as_object, pixel_format
 from .phases import best_phases
+from .stacks import join_stacks
 
 
 def wavedec2(
@@ -41,6 +43,7 @@ def wavedec2(
     cross_borders: bool = False,
     boundary_matrices: Mapping[str, ArrayLike] | None = None,
     revision: int = REVISION,
+    decorrelate: bool = False,
 ) -> Decomposition:
     """Transform an object of any shape into as many coefficients as it has pixels.
 
@@ -88,6 +91,9 @@ def wavedec2(
         Optimised boundary filters in place of the built-in ones, from `extensions.optimiser.optimise`.
     revision
         1 gives optimised 6/10 and the trees of "blocks" and "auto" as files of version 1 have them.
+    decorrelate
+        Take the three channels R, G and B to Y, Cb and Cr first: by JPEG 2000's reversible colour transform
+        for 5/3, and by its irreversible one for the others. `waverec2` gives R, G and B again.
 
     Returns
     -------
@@ -126,6 +132,7 @@ def wavedec2(
         "cross_borders": cross_borders,
         "boundary_matrices": boundary_matrices,
         "revision": revision,
+        "decorrelate": decorrelate,
     }
     bit_depth, signed = pixel_format(picture, shape, bit_depth, signed, Settings(**chosen).integer)
     settings = Settings(**chosen, bit_depth=bit_depth, signed=signed)
@@ -148,7 +155,7 @@ def decompose(image: Array, labels: Array, settings: Settings, side: Side | None
     """
     check_picture(image, labels, settings)
     family = family_of(settings)
-    channels = [image] if image.ndim == 2 else list(np.moveaxis(image, 2, 0))
+    channels = to_samples(image, labels, settings)
     side = family.complete_side(channels, labels, side or {})
     analyses = [family.analyse(channel, labels, side) for channel in channels]
     bands = []
@@ -195,7 +202,8 @@ def waverec2(decomposition: Decomposition) -> Array:
     -------
     numpy.ndarray
         From 5/3 and from fixed point: pixels, rounded and clamped to the pixel range as the hardware does.
-        From floating point: float64, neither rounded nor clamped.
+        From floating point: float64, neither rounded nor clamped. A frame of 4:2:2 video is as
+        `decompose_video` takes it, with the Cb and Cr of every pair that has a pixel inside.
 
     Raises
     ------
@@ -205,15 +213,18 @@ def waverec2(decomposition: Decomposition) -> Array:
     if not isinstance(decomposition, Decomposition):
         raise InputError(f"waverec2 takes the result of wavedec2, not a {type(decomposition).__name__}")
     check_coefficients(decomposition)
-    settings = decomposition.settings
-    low = decomposition.band(settings.levels, "LL").values
-    if low.ndim == 2:
-        picture = _synthesise(decomposition, channel=None)
-    else:
-        picture = np.stack([_synthesise(decomposition, channel) for channel in range(low.shape[2])], axis=2)
-    if not settings.integer:
-        return picture
-    return np.clip(picture, settings.pixel.low, settings.pixel.high).astype(pixel_type(settings))
+    return join_stacks([_restore(stack) for stack in decomposition.stacks])
+
+
+def _restore(stack: Decomposition) -> Array:
+    """The pixels of a decomposition's own bands."""
+    settings = stack.settings
+    low = stack.band(settings.levels, "LL").values
+    channels = [None] if low.ndim == 2 else range(low.shape[2])
+    pixels = to_pixels([_synthesise(stack, channel) for channel in channels], settings)
+    if settings.integer:
+        pixels = [each.astype(pixel_type(settings)) for each in pixels]
+    return pixels[0] if low.ndim == 2 else np.stack(pixels, axis=2)
 
 
 def _synthesise(decomposition: Decomposition, channel: int | None) -> Array:

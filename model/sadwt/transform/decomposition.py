@@ -81,12 +81,18 @@ class Decomposition:
         HL, LH and HH of each level, finest first, and then the last level's LL.
     side
         The side information of a transform that adapts to the picture, by name.
+    video
+        "yuv444" or "yuv422" for a frame of such video. Otherwise None, and three channels stand for RGB.
+    chroma
+        For "yuv422", the decomposition of Cb and Cr: two channels, half as wide. `bands` are then the luma's.
     """
 
     settings: Settings
     labels: Array
     bands: tuple[Band, ...]
     side: Mapping[str, Array] = field(default_factory=dict)
+    video: str | None = None
+    chroma: "Decomposition | None" = None
 
     def __iter__(self) -> Iterator[Band]:
         return iter(self.bands)
@@ -101,10 +107,16 @@ class Decomposition:
             and self.side.keys() == other.side.keys()
             and all(np.array_equal(self.side[name], other.side[name]) for name in self.side)
             and tuple(self.bands) == tuple(other.bands)
+            and (self.video, self.chroma) == (other.video, other.chroma)
         )
 
     def __hash__(self) -> int:
         return hash((self.settings, self.labels.shape))
+
+    @property
+    def stacks(self) -> tuple["Decomposition", ...]:
+        """This decomposition, and then its `chroma` if it has one."""
+        return (self,) if self.chroma is None else (self, self.chroma)
 
     @property
     def levels(self) -> int:
@@ -132,15 +144,17 @@ class Decomposition:
         )
 
     def map(self, function: Callable[[Band], Array]) -> "Decomposition":
-        """A copy in which each band's values are `function(band)`."""
-        return replace(self, bands=tuple(replace(band, values=function(band)) for band in self))
+        """A copy in which each band's values are `function(band)`, in `chroma` too."""
+        bands = tuple(replace(band, values=function(band)) for band in self)
+        return replace(self, bands=bands, chroma=self.chroma and self.chroma.map(function))
 
     def to_float(self) -> "Decomposition":
         """Fixed-point coefficients as floats, so that `waverec2` applies the exact 9/7 to them."""
         if self.settings.fixed is None:
             return self
         bands = tuple(replace(band, values=band.real(), frac_bits=0) for band in self)
-        return replace(self, settings=replace(self.settings, fixed=None), bands=bands)
+        chroma = self.chroma and self.chroma.to_float()
+        return replace(self, settings=replace(self.settings, fixed=None), bands=bands, chroma=chroma)
 
     def to_list(self) -> list[Any]:
         """The values in PyWavelets' order: `[LL, (LH, HL, HH) of the last level, ..., those of level 1]`."""

@@ -25,6 +25,7 @@ from ..spec.gains import band_gains
 from ..spec.settings import Phases, Settings
 from ..support.arrays import Array, Floats
 from ..support.errors import InputError
+from .colour import to_samples
 
 # Without a step from the caller, the cheap cost takes this share of the range of the object's samples.
 _STEP_OF_RANGE = 1 / 16
@@ -79,9 +80,10 @@ def _as_tiles(mosaic: Array, count: int) -> Array:
 
 def walk(image: Array, labels: Array, settings: Settings) -> Iterator[NodeBands]:
     """Every band of every node. A node's (y, x) are the lowest `level` bits of its configurations'."""
-    family = family_of(replace(settings, phases=(), fixed=None, directions=None, cross_borders=False))
+    plain = replace(settings, phases=(), fixed=None, directions=None, cross_borders=False)
+    family = family_of(plain)
     box = bounding_box(labels)
-    for channel in np.moveaxis(np.atleast_3d(image[box]), 2, 0):
+    for channel in to_samples(image[box], labels[box], plain):
         lows = [_as_tiles(channel, 1)]
         low_labels = [_as_tiles(labels[box], 1)]
         for level in range(1, settings.levels + 1):

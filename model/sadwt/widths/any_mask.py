@@ -112,7 +112,7 @@ def _worst_case(spans: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def shape_spans(ops: Arithmetic, levels: int, pixel: tuple[int, int]) -> Floats:
+def shape_spans(ops: Arithmetic, levels: int, pixel: tuple[float, float]) -> Floats:
     """A level table (see `one_level`) for each level of a forward transform, in pixel steps.
 
     `pixel` is the least and the greatest pixel value.

@@ -67,7 +67,7 @@ class LevelPlan:
         1 for the finest.
     source, result
         The words that hold every sample that the level takes, and every sample that it gives. The result
-        of inverse level 1 is not yet clamped to the pixel range.
+        of inverse level 1 is not yet clamped to `Settings.sample`.
     rounder
         Drops fraction bits between this level and the next finer one, where the two differ.
     passes
@@ -102,7 +102,7 @@ def forward_plan(settings: Settings, shapes: bool = True) -> tuple[LevelPlan, ..
     """The plan of each level, finest first. Without `shapes` it holds for whole frames only."""
     ops = arithmetic(settings)
     plans: list[LevelPlan] = []
-    source = settings.pixel
+    source = settings.sample
     for level in range(1, settings.levels + 1):
         frac_bits = settings.frac_bits(level)
         rounder = level_rounder(settings, level - 1, level)
@@ -111,7 +111,7 @@ def forward_plan(settings: Settings, shapes: bool = True) -> tuple[LevelPlan, ..
         # The first bound: from this level's input alone, which has one span at every position.
         raw_source = _in_pixel_steps(rounded_source) * 2**frac_bits
         table = level_spans(ops, np.tile(raw_source, (2, 2, 1)))
-        # The second: from the pixels, through all the levels so far. It does not hold for MPEG-4's
+        # The second: from the samples, through all the levels so far. It does not hold for MPEG-4's
         # singles, which move to other lines.
         if level > 1 and settings.singles != "mpeg4":
             exact = _exact_spans(settings, shapes, plans)
@@ -132,7 +132,8 @@ def _exact_spans(settings: Settings, shapes: bool, finer: Sequence[LevelPlan]) -
     """The table of the level after the `finer` ones, in pixel steps, as if nothing were rounded."""
     ops = arithmetic(settings)
     level = len(finer) + 1
-    table = shape_spans(ops, settings.levels, (settings.pixel.low, settings.pixel.high))[level - 1].copy()
+    least, most = _in_pixel_steps(settings.sample)
+    table = shape_spans(ops, settings.levels, (least, most))[level - 1].copy()
     if not shapes:
         # LL is `depth` levels of low-pass along y, and as many along x, on the input of an earlier level.
         depth = min(level, FRAME_DEPTH)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...spec.colour import INVERSE_RCT, RCT, mixed
 from ...spec.fixedpoint import Word
 from ...support.arrays import Array
 from ..native.loops import inline, kernel, wide
@@ -25,19 +26,12 @@ def channel_gains(channels: int) -> Sequence[float]:
 
 def to_reversible(channels: list[Array]) -> list[Array]:
     """JPEG 2000's reversible colour transform."""
-    if len(channels) != 3:
-        return channels
-    red, green, blue = channels
-    return [(red + 2 * green + blue) >> 2, blue - green, red - green]
+    return mixed(RCT, channels) if len(channels) == 3 else channels
 
 
 def from_reversible(channels: list[Array]) -> list[Array]:
     """Undo `to_reversible`."""
-    if len(channels) != 3:
-        return channels
-    luma, blueness, redness = channels
-    green = luma - ((blueness + redness) >> 2)
-    return [redness + green, green, blueness + green]
+    return mixed(INVERSE_RCT, channels) if len(channels) == 3 else channels
 
 
 @kernel

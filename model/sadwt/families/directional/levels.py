@@ -55,7 +55,7 @@ class Directional(Family):
         if not self.settings.integer:
             return None
         # Each of a level's two passes may double a magnitude. So may a quantiser, and there is a sign.
-        return Word.of_bits(self.settings.pixel.bits + 2 * level + 2, signed=True)
+        return Word.of_bits(self.settings.sample.bits + 2 * level + 2, signed=True)
 
     def complete_side(self, channels: list[Array], labels: Array, given: Side) -> Side:
         if "directions" in given or "tree" in given:

@@ -1,0 +1,61 @@
+"""The transform of a frame of video in one of the cores' formats. `waverec2` is its inverse."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..spec.settings import Settings
+from ..spec.video import VIDEOS
+from ..support.arrays import Array
+from .api import decompose, empty_decomposition
+from .checks import check_video
+from .decomposition import Decomposition
+from .stacks import YUV, chroma_labels, colour_axis, split_stacks, stack_labels
+
+__all__ = ["chroma_labels", "decompose_video"]
+
+
+def decompose_video(picture: Array, labels: Array, settings: Settings, video: str) -> Decomposition:
+    """Transform one frame, as a core with this `--video` does.
+
+    Parameters
+    ----------
+    picture
+        (height, width) for "grey", and (height, width, 3) for "rgb" (R, G, B) and "yuv444" (Y, Cb, Cr). For
+        "yuv422" it is (height, width, 2): Y, and then Cb at even x and Cr at odd x.
+    labels
+        The frame's label map, as (height, width) unsigned integers. 0 is outside.
+    settings
+        The transform.
+    video
+        The format.
+
+    Returns
+    -------
+    Decomposition
+        For "yuv422" its bands are the luma's, and its `chroma` has those of Cb and Cr.
+
+    Raises
+    ------
+    InputError
+        If the frame does not suit the format or the settings.
+    """
+    stacks = split_stacks(picture, labels, video)
+    check_video(settings, video)
+    return from_stacks([decompose(samples, shape, settings) for samples, shape in stacks], video)
+
+
+def from_stacks(stacks: Sequence[Decomposition], video: str) -> Decomposition:
+    """The decomposition of a frame whose stacks have these decompositions."""
+    chroma = stacks[1] if len(stacks) > 1 else None
+    return replace(stacks[0], video=video if video in YUV else None, chroma=chroma)
+
+
+def empty_video(labels: Array, settings: Settings, video: str) -> Decomposition:
+    """The decomposition of an all-zero frame of this shape, for a reader to fill in."""
+    shapes = stack_labels(labels, video)
+    check_video(settings, video)
+    stacks = [
+        empty_decomposition(shape, settings, *colour_axis(len(stack.components)))
+        for stack, shape in zip(VIDEOS[video].stacks, shapes, strict=True)
+    ]
+    return from_stacks(stacks, video)
