@@ -13,6 +13,9 @@ from sadwt.widths.plan import LevelPlan, forward_plan, inverse_plan
 from .keywords import KEYWORDS
 
 MAX_NAME = 64
+# A module may not have the name of one of its ports. Only a core with registers has the second kind.
+_PORTS = r"aclk|aresetn|error|cfg_(width|height|phase|threshold)|[sm]_axis_\w+_t[a-z]+"
+_CONTROL_PORTS = r"irq|s_axi_(aw|w|b|ar|r)(addr|data|strb|resp|valid|ready)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +37,7 @@ class CoreConfig(CoreSettings):
             raise InputError(f"only the model has {self.settings.model_only}: no core can be built for it")
         if not self.settings.integer:
             object.__setattr__(self, "settings", replace(self.settings, fixed=FixedPoint()))
-        _check_name(self.name)
+        _check_name(self.name, self.control)
         super().__post_init__()
         check_video(self.settings, self.video)
         self.plans(inverse=self.direction != "forward")  # refuses word lengths that have no plan
@@ -64,14 +67,14 @@ def _flags(holder: CoreSettings | Settings | FixedPoint) -> list[str]:
     return [flag for flag in flags if flag]
 
 
-def _check_name(name: object) -> None:
+def _check_name(name: object, control: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise InputError(
             f"the name {name!r} is no Verilog identifier: use letters, digits and _, and no digit first"
         )
     if name in KEYWORDS:
         raise InputError(f"the name {name!r} is no Verilog identifier: it is a reserved word")
-    if re.fullmatch(r"aclk|aresetn|error|cfg_(width|height|phase|threshold)|[sm]_axis_\w+_t[a-z]+", name):
+    if re.fullmatch(_PORTS, name) or (control != "pins" and re.fullmatch(_CONTROL_PORTS, name)):
         raise InputError(f"the name {name!r} is taken by one of the core's ports")
     if name == "TOP":
         raise InputError("the name 'TOP' is reserved by Verilator")

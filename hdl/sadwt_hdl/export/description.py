@@ -10,6 +10,7 @@ from amaranth.hdl import Shape, UnusedElaboratable
 from amaranth.lib.wiring import In
 
 from sadwt.config import MANIFEST_VERSION
+from sadwt.spec.registers import registers_of
 
 from ..config import CoreConfig
 from ..core import Core
@@ -52,6 +53,7 @@ def describe(core: Core) -> dict[str, Any]:
         **{field.name: getattr(config, field.name) for field in fields(config) if field.name != "settings"},
         "ports": ports,
         "streams": {name: port.to_dict() for name, port in core.streams.items()},
+        "registers": [register.to_dict() for register in registers_of(config.settings, config)],
         "latency": {
             # A line of level k takes as long as 2 ** (k - 1) lines of video.
             "lines": sum(level.lines * 2 ** (level.plan.level - 1) for level in levels),

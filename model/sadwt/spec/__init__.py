@@ -16,6 +16,8 @@ colour
     JPEG 2000's colour transforms, with their constants and their rounding.
 video
     The video formats: the components of a pixel, and which are transformed together.
+registers
+    The registers of a core on AXI4-Lite.
 schedule
     Which levels of a core share a datapath, and how they take turns on it.
 """

@@ -46,6 +46,11 @@ def show_phases(phases: Phases) -> str:
     return ",".join(f"{y}{x}" for y, x in phases)
 
 
+def phase_word(phases: Phases) -> int:
+    """Phases as `cfg_phase` takes them: bit 2(k-1) is level k's x phase, and the next bit its y phase."""
+    return sum((2 * y + x) << 2 * index for index, (y, x) in enumerate(phases))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """A transform's settings. They have the names and the meanings of the arguments of `wavedec2`.

@@ -6,7 +6,7 @@ bytes, so none crosses a beat.
 
 from typing import NamedTuple
 
-from ...spec.settings import MAX_LEVELS, Phases
+from ...spec.settings import MAX_LEVELS, phase_word
 from .layout import HEADER_BYTES, Field, Layout
 
 MAGIC = b"SAWF"  # the first four bytes
@@ -63,11 +63,6 @@ class Header(NamedTuple):
     width: int
     height: int
     number: int = 0
-
-
-def phase_word(phases: Phases) -> int:
-    """Phases as `cfg_phase` takes them: bit 2(k-1) is level k's x phase, and the next bit its y phase."""
-    return sum((2 * y + x) << 2 * index for index, (y, x) in enumerate(phases))
 
 
 def constant_bytes(layout: Layout) -> bytes:
