@@ -24,7 +24,7 @@ FLOORS = {
         "families",
         "transform",
         "extensions streams files",
-        "codec packed",
+        "codec framed packed",
         "study",
     ],
     "sadwt_hdl": [

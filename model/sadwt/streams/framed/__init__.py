@@ -4,4 +4,14 @@
     The beats, channels, blocks and trailer of a core's frames. The hardware is built from it too.
 `header`
     The header's fields, and its bytes.
+`channels`
+    A decomposition as the bytes of the channels, and back.
+`blocks`
+    Channels cut into blocks, and a frame or a piece of one split into channels.
+`writer`, `reader`
+    Whole frames, and dumps of them. `sadwt.framed` has their public names.
+`cursor`
+    Reads a dump from start to end.
+`causes`
+    Says what a dump may be if it does not start with a frame.
 """

@@ -36,6 +36,11 @@ class Field(NamedTuple):
         """Its bits, where the beat or the header is one wide value."""
         return slice(8 * self.offset, 8 * (self.offset + self.size))
 
+    @property
+    def most(self) -> int:
+        """The largest number that it holds."""
+        return (1 << 8 * self.size) - 1
+
     def read(self, data: bytes | bytearray) -> int:
         return int.from_bytes(data[self.span], "little")
 
@@ -46,6 +51,7 @@ class Field(NamedTuple):
 
 HEADER_BYTES = 64  # before the zeros that fill its last beat
 MIN_BEAT_BYTES = 4
+BEAT_SIZES = tuple(MIN_BEAT_BYTES << shift for shift in range(9))
 BLOCK_BEATS = 32
 TRAILER_BEATS = 2  # the end beat and the checksum beat
 
