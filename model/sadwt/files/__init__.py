@@ -6,6 +6,7 @@
 - `metadata`: acts on what a file says about its samples, such as their orientation.
 - `shapes`: a picture together with its shape, which `masks/` finds in a picture and `annotations/` in JSON.
 - `values`, `target`: what those two are told: the values that are inside, and the picture.
+- `video/`: the frames of a video, each with its shape.
 - `archive`: a decomposition as a .npz file.
 - `source`: a file to read, which may be a pipe.
 - `limits`: the largest picture, and the messages for a file that cannot be read.

@@ -69,6 +69,8 @@ def decode(source: Source, frame: tuple[int, ...] | None = None) -> Decoded:
             return npy.read(source, frame) if read is npy.read else read(source)
     if not start:
         raise InputError("the file is empty")
+    if start.startswith(b"YUV4MPEG2"):
+        raise InputError("this is a .y4m video, and one picture is needed here")
     if source.is_json():
         raise InputError("this is not a picture but JSON: give annotations with --mask or --labels")
     raise InputError(f"this is not a {_NAMES} picture" + ("" if frame is None else ", nor valid JSON"))

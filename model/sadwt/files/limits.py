@@ -43,7 +43,7 @@ def reading(path: PathLike) -> Iterator[Source]:
             warnings.simplefilter("ignore")
             yield Source.of(path)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except MemoryError:

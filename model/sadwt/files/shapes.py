@@ -1,6 +1,7 @@
 """Reading a picture together with its shape, and writing a shape."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..support.arrays import Array
 from ..support.atomic import PathLike
-from ..support.errors import InputError, one_of
+from ..support.errors import EmptyShapeError, InputError, one_of
 from ..transform.inputs import as_labels, pixel_format
 from . import metadata, values
 from .annotations import reading as annotations
@@ -17,6 +18,7 @@ from .image import Decoded
 from .limits import reading
 from .masks import reading as masks
 from .masks.opacity import opaque
+from .source import Source
 from .target import Target
 from .values import MaskValue, Reading, Value
 
@@ -85,38 +87,68 @@ def read_object(
     InputError
         If a file cannot be read, the sizes differ, or the shape is empty or cannot be told.
     """
+    shape_path = chosen_shape(mask, labels, mask_value, mask_image)
+    wanted = values.parse(mask_value)
+    source = Source.of(image)
+
+    def from_file(target: Target) -> Reading:
+        assert shape_path is not None
+        same_file = os.fspath(shape_path) == os.fspath(image)  # a pipe cannot be opened again
+        target = replace(target, chosen=None if mask_image is None else str(mask_image))
+        return read_shape(
+            source if same_file else shape_path, target, labels is not None, wanted, ignore_orientation
+        )
+
+    return read_picture(
+        source,
+        None if shape_path is None else from_file,
+        keep_alpha=keep_alpha,
+        nodata=nodata,
+        ignore_orientation=ignore_orientation,
+    )
+
+
+def chosen_shape(
+    mask: PathLike | None, labels: PathLike | None, mask_value: object, mask_image: object
+) -> PathLike | None:
+    """The file of the shape, if one was given. Arguments that contradict each other are refused."""
     if mask is not None and labels is not None:
         raise InputError("give a mask or a label map, not both")
-    shape_path = mask if labels is None else labels
-    if shape_path is None and (mask_value is not None or mask_image is not None):
+    path = mask if labels is None else labels
+    if path is None and (mask_value is not None or mask_image is not None):
         raise InputError("--mask-value and --mask-image choose from a file: give it with --mask or --labels")
+    return path
+
+
+def read_picture(
+    image: PathLike,
+    shape_of: Callable[[Target], Reading] | None,
+    *,
+    keep_alpha: bool = False,
+    nodata: str | None = None,
+    ignore_orientation: bool = False,
+) -> Picture:
+    """`read_object`, with a function that finds the shape. Without one, the picture has its own."""
     if nodata is not None:
         one_of("nodata", nodata, NODATA_CHOICES)
-    wanted = values.parse(mask_value)
-
     with reading(image) as source:
         picture = metadata.as_picture(
             decode(source), keep_alpha=keep_alpha, ignore_orientation=ignore_orientation
         )
-        found = _own_shape(picture) if shape_path is None else None
+        found = _own_shape(picture) if shape_of is None else None
     notes = [
         f"{image}: {note}" for note in (*picture.notes, *(found.notes if found else _dropped_alpha(picture)))
     ]
-    if shape_path is not None:
+    if shape_of is not None:
         height, width = picture.pixels.shape[:2]
-        orientation = 1 if ignore_orientation else picture.orientation
-        target = Target(
-            str(image), (height, width), orientation, None if mask_image is None else str(mask_image)
-        )
-        same_file = os.fspath(shape_path) == os.fspath(image)  # a pipe cannot be opened again
-        found = read_shape(
-            source if same_file else shape_path, target, labels is not None, wanted, ignore_orientation
+        found = shape_of(
+            Target(str(image), (height, width), 1 if ignore_orientation else picture.orientation)
         )
         notes += found.notes
     assert found is not None
 
     with reading(image):
-        shape, about_data = _apply_no_data(found.shape, picture, nodata or ("" if shape_path else "outside"))
+        shape, about_data = _apply_no_data(found.shape, picture, nodata or ("" if shape_of else "outside"))
         bit_depth, signed = pixel_format(picture.pixels, shape, picture.bit_depth, None, integer=False)
     notes += [f"{image}: {note}" for note in about_data]
     return Picture(picture.pixels, shape, bit_depth, signed, picture.alpha is not None, tuple(notes))
@@ -153,7 +185,7 @@ def read_shape(
 
 def _not_empty(shape: Array, what: str) -> Array:
     if not shape.any():
-        raise InputError(f"{what} is empty: no pixel is inside the object")
+        raise EmptyShapeError(f"{what} is empty: no pixel is inside the object")
     return shape
 
 
@@ -163,7 +195,7 @@ def _own_shape(picture: Decoded) -> Reading:
     if picture.alpha is None:
         return Reading(as_labels(size, None, None))
     if not picture.alpha.any():
-        raise InputError(f"the alpha channel is empty: no pixel is inside the object; {_KEEP_ALPHA}")
+        raise EmptyShapeError(f"the alpha channel is empty: no pixel is inside the object; {_KEEP_ALPHA}")
     inside, notes = opaque(picture.alpha, picture.bit_depth)
     return Reading(as_labels(size, inside, None), tuple(f"{note}; {_KEEP_ALPHA}" for note in notes))
 

@@ -1,7 +1,7 @@
 """A file to read, which may be a pipe.
 
 A pipe gives its bytes once and cannot seek, but decoders seek, and a command may need the same file twice.
-So what comes from a pipe is kept in memory.
+So what comes from a pipe is kept in memory, unless it is a video, which is streamed.
 """
 
 import io
@@ -17,6 +17,20 @@ MAX_PIPED_BYTES = 1 << 33
 _START_BYTES = 1024  # enough to tell every format, even JSON after blank lines
 _CHUNK = 1 << 20
 _BEFORE_JSON = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"  # white space, and the bytes of byte-order marks
+
+
+class _Resumed(io.RawIOBase):
+    """A pipe whose first bytes have been read already. It gives those, and then the rest."""
+
+    def __init__(self, start: bytes, pipe: Any) -> None:
+        self._start = io.BytesIO(start)
+        self._pipe = pipe
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._start.readinto(buffer) or self._pipe.readinto1(buffer)
 
 
 class Source(os.PathLike[str]):
@@ -58,6 +72,14 @@ class Source(os.PathLike[str]):
         self._open_pipe()
         self._drain_pipe()
         return io.BytesIO(self._piped)
+
+    def stream(self) -> IO[bytes]:
+        """The file from its start, without keeping it in memory. A pipe can be streamed only once."""
+        if os.path.isfile(self._path):
+            return self.open()
+        start = self._open_pipe()
+        assert self._pipe is not None
+        return io.BytesIO(start) if self._pipe.closed else io.BufferedReader(_Resumed(start, self._pipe))
 
     def read_bytes(self) -> bytes:
         """The whole file."""

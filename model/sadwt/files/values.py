@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Array
-from ..support.errors import InputError
+from ..support.errors import EmptyShapeError, InputError
 
 MaskValue = float | str | Iterable[float | str]
 ALPHA = "alpha"  # the value that chooses a mask's alpha channel
@@ -117,5 +117,5 @@ def check_found(values: list[Value], found: list[bool], present: str) -> tuple[s
     """Note the values that were not `found`, or refuse them if none was. `present` lists what is there."""
     missing = [value.text for value, is_there in zip(values, found, strict=True) if not is_there]
     if len(missing) == len(values):
-        raise InputError(f"nothing matches --mask-value {','.join(missing)}: the file has {present}")
+        raise EmptyShapeError(f"nothing matches --mask-value {','.join(missing)}: the file has {present}")
     return (f"nothing matches {listing(missing)} of --mask-value: the file has {present}",) if missing else ()

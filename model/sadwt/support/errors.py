@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something that the user supplied cannot be used. The message is one line that names the cause."""
 
 
+class EmptyShapeError(InputError):
+    """A shape's file was read, and no pixel is inside. That is no error in one frame of a video."""
+
+
 class InputWarning(UserWarning):
     """Something that the user supplied was used, but may not mean what they intended."""
 
