@@ -33,6 +33,7 @@ FLOORS = {
         "cells reading",
         "streams",
         "arithmetic",
+        "colour",
         "datapath",
         "levels",
         "ports",

@@ -22,7 +22,10 @@ _QUARTER = Rounder(2, "truncate")
 
 
 class Mix(NamedTuple):
-    """One output of a stage: `rounder` applied to `bias` plus the three inputs times their `weights`."""
+    """One output of a stage: `rounder` applied to `bias` plus the three inputs times their `weights`.
+
+    A `bias` goes with a rounder that truncates.
+    """
 
     name: str
     weights: tuple[Any, ...]
@@ -31,11 +34,18 @@ class Mix(NamedTuple):
 
     def __call__(self, inputs: Sequence[Any]) -> Any:
         """The output for three numbers, or for three arrays."""
+        if self.only_copies:
+            return inputs[self.weights.index(1)]
         total = self.bias
         for weight, value in zip(self.weights, inputs, strict=True):
             if weight:
                 total = total + (value if weight == 1 else weight * value)
         return self.rounder(total) if self.rounder.shift else total
+
+    @property
+    def only_copies(self) -> bool:
+        """Whether the output is one of the inputs, unchanged."""
+        return sorted(self.weights) == [0, 0, 1] and not self.rounder.shift and not self.bias
 
     def word(self, inputs: Sequence[Word]) -> Word:
         """The raw integers that the output can be, with each input anywhere in its word."""
