@@ -44,7 +44,7 @@ def as_object(image: ArrayLike, mask: ArrayLike | None, labels: ArrayLike | None
     # A shape that fits the first two axes says which axes are the frame's.
     if not has_shape and looks_channels_first(pixels.shape):
         height, width, channels = pixels.shape
-        _warn(
+        warn(
             f"an image of {pixels.shape} looks channels-first, but is read as {width}x{height} pixels of "
             f"{channels} channels: if that is wrong, {_MOVE_CHANNELS}"
         )
@@ -68,13 +68,13 @@ def _remove_masked(labels: Array, masked: Array, has_shape: bool) -> None:
     partly = np.count_nonzero(lost & ~masked.all(axis=2))
     keep_them = "to keep them, pass image.filled(value) and a mask"
     if has_shape and lost.any():
-        _warn(f"{lost.sum()} pixels of the given shape are masked in the image, and left out: {keep_them}")
+        warn(f"{lost.sum()} pixels of the given shape are masked in the image, and left out: {keep_them}")
     elif partly:
-        _warn(f"{partly} pixels are masked in only some channels, and are left out: {keep_them}")
+        warn(f"{partly} pixels are masked in only some channels, and are left out: {keep_them}")
     labels[lost] = 0
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """Warn at the first line of the call stack that is not in this package: the caller's own."""
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith(("sadwt.", "sadwt_sim.")):

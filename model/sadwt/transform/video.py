@@ -9,7 +9,7 @@ from ..support.arrays import Array
 from .api import decompose, empty_decomposition
 from .checks import check_video
 from .decomposition import Decomposition
-from .stacks import YUV, chroma_labels, colour_axis, split_stacks, stack_labels
+from .stacks import YUV, chroma_labels, split_stacks, stack_labels
 
 __all__ = ["chroma_labels", "decompose_video"]
 
@@ -54,8 +54,8 @@ def empty_video(labels: Array, settings: Settings, video: str) -> Decomposition:
     """The decomposition of an all-zero frame of this shape, for a reader to fill in."""
     shapes = stack_labels(labels, video)
     check_video(settings, video)
-    stacks = [
-        empty_decomposition(shape, settings, *colour_axis(len(stack.components)))
-        for stack, shape in zip(VIDEOS[video].stacks, shapes, strict=True)
-    ]
+    stacks = []
+    for stack, shape in zip(VIDEOS[video].stacks, shapes, strict=True):
+        count = len(stack.components)
+        stacks.append(empty_decomposition(shape, settings, channels=count if count > 1 else None))
     return from_stacks(stacks, video)
