@@ -153,11 +153,16 @@ def add_settings(group: Any, settings: Iterable[Setting], usual: object = None) 
 
 
 def add_transform(
-    parser: argparse.ArgumentParser, *, words: bool = True, usual: Settings | None = None
+    parser: argparse.ArgumentParser,
+    *,
+    words: bool = True,
+    colour: bool = False,
+    usual: Settings | None = None,
 ) -> None:
     """Add `--config` and the transform's flags; with `words`, the fixed-point word lengths too.
 
-    The help gives the values of `usual` as the defaults.
+    Only a command that can run the `colour` transform has `--decorrelate`. The help gives the values of
+    `usual` as the defaults.
     """
     group = parser.add_argument_group("transform")
     group.add_argument(
@@ -166,7 +171,8 @@ def add_transform(
         metavar="FILE",
         help="read settings from a TOML file or a core's NAME.json; flags override it",
     )
-    add_settings(group, [each for each in declared(Settings) if not each.model_only], usual)
+    in_cores = [each for each in declared(Settings) if not each.model_only]
+    add_settings(group, [each for each in in_cores if colour or each.name != "decorrelate"], usual)
     if words:
         group = parser.add_argument_group("fixed-point 9/7 (a word length implies --fixed)")
         add_settings(group, [config.FIXED, *declared(FixedPoint)], FixedPoint())
@@ -174,7 +180,7 @@ def add_transform(
 
 def add_core(parser: argparse.ArgumentParser, **defaults: Any) -> None:
     """Add the transform's flags and those of a generated core. `defaults` are those of `core_config`."""
-    add_transform(parser, usual=Settings())
+    add_transform(parser, colour=True, usual=Settings())
     add_settings(parser.add_argument_group("core"), declared(CoreSettings), CoreSettings(**defaults))
 
 

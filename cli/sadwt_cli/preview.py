@@ -7,6 +7,8 @@ import numpy as np
 from sadwt import Band, Decomposition
 from sadwt.support.arrays import Array
 
+from .bands import luma_and_chroma
+
 OUTSIDE = (38, 70, 102)
 GAP = 4
 
@@ -38,10 +40,16 @@ def _panel(shades: Array, inside: Array) -> Array:
 
 
 def draw(pixels: Array, decompositions: Sequence[Decomposition]) -> Array:
-    """An 8-bit RGB picture: the object, then the Mallat picture of each of its decompositions."""
+    """An 8-bit RGB picture: the object, then the Mallat picture of each of its decompositions.
+
+    Y, Cb and Cr each get a grey Mallat picture, and an object in YUV is shown by its luma.
+    """
+    if decompositions[0].video:
+        pixels = pixels[:, :, 0]
+    shown = [part for each in decompositions for part in luma_and_chroma(each).values() or [each]]
     inside = decompositions[0].mask
     panels = [_panel(_stretched(pixels, inside), inside)]
-    panels += [_panel(d.mallat(_shade), d.mallat(lambda band: band.mask)) for d in decompositions]
+    panels += [_panel(d.mallat(_shade), d.mallat(lambda band: band.mask)) for d in shown]
     height = max(len(panel) for panel in panels)
     padded = [np.pad(p, ((0, height - len(p)), (0, GAP), (0, 0)), constant_values=255) for p in panels]
     return np.hstack(padded)[:, :-GAP]

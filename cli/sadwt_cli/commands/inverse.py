@@ -1,7 +1,7 @@
 """Rebuild the picture from stored coefficients.
 
 Pixels outside the shape are 0. The format follows the output's suffix; .npy keeps floating-point
-results unrounded.
+results unrounded. YUV video is never converted to RGB, so it cannot be written as a picture.
 
 example:
   sadwt inverse bands.npz -o back.png --alpha
@@ -9,10 +9,11 @@ example:
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from sadwt import files, waverec2
+from sadwt import InputError, files, waverec2
 
 from .. import options
 from ..bands import describe
@@ -35,6 +36,11 @@ def run(args: argparse.Namespace) -> Report:
     for path in written:
         files.check_image_name(path)
     decomposition = files.load(args.coefficients)
+    if decomposition.video and args.out.suffix.lower() != ".npy":
+        raise InputError(
+            f"{args.coefficients} is {decomposition.video} video, which {args.out.name} would show as RGB: "
+            "write a .npy file, which keeps the samples as they are"
+        )
     if args.float:
         decomposition = decomposition.to_float()
     settings = decomposition.settings
@@ -45,7 +51,14 @@ def run(args: argparse.Namespace) -> Report:
         notes += files.write_shape(args.mask_out, decomposition.labels)
     show_notes(notes)
     height, width, channels = np.atleast_3d(pixels).shape
-    data = {"width": width, "height": height, "channels": channels, "object_pixels": decomposition.count}
+    data: dict[str, Any] = {
+        "width": width,
+        "height": height,
+        "channels": channels,
+        "object_pixels": decomposition.count,
+    }
+    if decomposition.video:
+        data["video"] = decomposition.video
     text = f"inverse of {describe(settings)}: {decomposition.count:,} pixels of a {width}x{height} frame"
     return Report(
         data | {"settings": settings.to_dict(), "files": written},

@@ -1,6 +1,7 @@
 """Transform an object with the model, and store its coefficients.
 
-The .npz file has the keys HL1, HL1_mask, ... LL3, LL3_mask, with colour as a last axis.
+The .npz file has the keys HL1, HL1_mask, ... LL3, LL3_mask, with colour as a last axis. With
+--decorrelate that axis is Y, Cb and Cr.
 
 example:
   sadwt transform photo.png --mask mask.png --levels 5 -o bands.npz --preview bands.png
@@ -23,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_out(parser, "OUT.npz", "the coefficients to write")
     parser.add_argument("--preview", type=Path, metavar="IMAGE", help="draw the object and its subbands")
     options.add_shape(parser)
-    options.add_transform(parser, usual=Settings())
+    options.add_transform(parser, colour=True, usual=Settings())
     adaptive.add_flags(parser)
 
 

@@ -179,9 +179,11 @@ def _as_job(decomposition: Decomposition, coder: str, effort: int, alpha: bool) 
 
     Floating-point samples are not rounded, so the job's transform gives the same coefficients again.
     """
-    if decomposition.video or decomposition.settings.decorrelate:
+    if decomposition.video:
+        raise InputError(f"these coefficients are of {decomposition.video} video, and the codec takes RGB")
+    if decomposition.settings.decorrelate:
         raise InputError(
-            "these coefficients are of Y, Cb and Cr, and the codec takes RGB: "
+            "these coefficients are decorrelated, and the codec has a colour transform of its own: "
             "rebuild the picture with `sadwt inverse`, and encode that"
         )
     samples = waverec2(decomposition)

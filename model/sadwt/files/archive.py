@@ -116,7 +116,7 @@ class _Reader:
             raise InputError(f"its format is version {version}, and this sadwt reads 1 to {VERSION}: upgrade")
         text = self.array("settings", _is_text, "JSON text")
         settings = Settings.from_dict(json.loads(str(text)))
-        video = self.video() if version >= COLOUR_VERSION else None
+        video = self.video()
         if version != _version(settings, video):
             raise InputError(
                 f"it says version {version}, but has settings of version {_version(settings, video)}"

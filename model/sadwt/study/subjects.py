@@ -151,6 +151,12 @@ def read_subjects(
     return subjects
 
 
+def check_no_colour_transform(settings: Settings) -> None:
+    """Refuse `decorrelate` in a study that takes each channel by itself."""
+    if settings.decorrelate:
+        raise InputError("this study takes each channel by itself: leave out decorrelate")
+
+
 def common_format(subjects: Sequence[Subject], settings: Settings) -> Settings:
     """`settings` with the narrowest pixel format that holds every subject's: a core has only one."""
     if not subjects:

@@ -80,7 +80,7 @@ def test_coefficients_edited_with_numpy(path):
     ("key", "change", "message"),
     [
         ("version", lambda a: a + 1, "version 2, but has settings of version 1"),
-        ("version", lambda a: a + 2, "version 3.*upgrade"),
+        ("version", lambda a: a + 3, "version 4.*upgrade"),
         ("version", lambda a: None, "missing"),
         ("HL1", lambda a: None, "'HL1' is missing"),
         ("HL1", lambda a: a[1:], "must be of shape"),

@@ -19,7 +19,7 @@ from ...support.arrays import Array
 from ...support.errors import InputError
 from ...widths.segments import reach
 from ..runner import Runner
-from ..subjects import Subject
+from ..subjects import Subject, check_no_colour_transform
 from .bands import Bands, analyse, real, synthesise
 
 # Word lengths in one task of a sweep. They share the picture and its exact transform.
@@ -74,6 +74,7 @@ def check_studied(settings: Settings) -> FixedPoint:
         raise InputError(f"only the fixed-point 9/7 has word lengths to study, and this is {_kind(settings)}")
     if settings.model_only:
         raise InputError(f"only the model has {settings.model_only}: it has no word lengths to study")
+    check_no_colour_transform(settings)
     return settings.fixed
 
 

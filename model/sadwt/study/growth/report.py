@@ -19,7 +19,7 @@ from ...widths.plan import places
 from ..reports.findings import Column, Findings, Plot, Row, Table
 from ..reports.wording import counted, describe
 from ..runner import Runner
-from ..subjects import Subject, common_format
+from ..subjects import Subject, check_no_colour_transform, common_format
 from . import plots
 from .adversary import attack
 from .nodes import Node, Scope, observe, observe_inverse
@@ -156,6 +156,7 @@ def study_range(
         raise InputError(
             "only the transforms that the hardware has, 5/3 and fixed-point 9/7, have word widths"
         )
+    check_no_colour_transform(scope.settings)
     for subject in subjects:
         if not scope.shapes and (subject.labels != subject.labels.flat[0]).any():
             raise InputError(f"{subject.name} has a shape, but a core without labels takes whole frames only")
