@@ -47,26 +47,26 @@ class ScaleAfter(wiring.Component):
     """
 
     def __init__(self, slots: Slots, plan: PassPlan, word: Word, cells: Cells):
-        lanes = slots.fmt.lanes
-        self._scales = [Scale(plan.arithmetic, [EVEN, ODD], word, plan.scaled, cells) for _ in range(lanes)]
+        self._places = slots.fmt.places
+        self._scales = [Scale(plan.arithmetic, [EVEN, ODD], word, plan.scaled, cells) for _ in self._places]
         self.latency = self._scales[0].latency
         super().__init__(
             {
                 "samples": In(slots.samples(word)),
                 "odd": In(1),
-                "single": In(lanes),
+                "single": In(slots.fmt.lanes),
                 "result": Out(slots.samples(plan.scaled)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for lane, scale in enumerate(self._scales):
-            m.submodules[f"lane{lane}"] = scale
-            m.d.comb += scale.sample.eq(self.samples[lane])
+        for (at, lane, _, name), scale in zip(self._places, self._scales, strict=True):
+            m.submodules[f"lane{name}"] = scale
+            m.d.comb += scale.sample.eq(self.samples[at])
             m.d.comb += scale.odd.eq(self.odd)
             m.d.comb += scale.single.eq(self.single[lane])
-            m.d.comb += self.result[lane].eq(scale.result)
+            m.d.comb += self.result[at].eq(scale.result)
         return m
 
 
@@ -109,11 +109,11 @@ class ScaleBefore(wiring.Component):
 
     def __init__(self, slots: Slots, plan: PassPlan, cells: Cells):
         ops = plan.arithmetic
-        lanes = slots.fmt.lanes
+        self._places = slots.fmt.places
         self._parity = ops.steps[0].parity
 
         def scales(parity: int) -> list[Scale]:
-            return [Scale(ops, [parity], plan.source, plan.scaled, cells) for _ in range(lanes)]
+            return [Scale(ops, [parity], plan.source, plan.scaled, cells) for _ in self._places]
 
         self._centre_scales = scales(self._parity)
         self._below_scales = scales(1 - self._parity)
@@ -123,7 +123,7 @@ class ScaleBefore(wiring.Component):
                 "newest": In(slots.samples(plan.source)),
                 "previous": In(slots.samples(plan.source)),
                 "works": In(1),
-                "single": In(lanes),
+                "single": In(slots.fmt.lanes),
                 "centre": Out(slots.samples(plan.scaled)),
                 "below": Out(slots.samples(plan.scaled)),
             }
@@ -131,15 +131,17 @@ class ScaleBefore(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for lane, (centre, below) in enumerate(zip(self._centre_scales, self._below_scales, strict=True)):
-            m.d.comb += centre.sample.eq(self.previous[lane])
+        for at, lane, _, name in self._places:
+            centre = self._centre_scales[at]
+            below = self._below_scales[at]
+            m.d.comb += centre.sample.eq(self.previous[at])
             m.d.comb += centre.odd.eq(self._parity)
             m.d.comb += centre.single.eq(self.single[lane])
-            m.d.comb += below.sample.eq(Mux(self.works, self.newest[lane], self.previous[lane]))
+            m.d.comb += below.sample.eq(Mux(self.works, self.newest[at], self.previous[at]))
             m.d.comb += below.odd.eq(1 - self._parity)
             m.d.comb += below.single.eq(self.single[lane] & ~self.works)
-            for name, scale, port in (("centre", centre, self.centre), ("below", below, self.below)):
-                m.submodules[f"{name}_lane{lane}"] = scale
-                scaled = Delay(m, scale.result, f"scaled_{name}{lane}", start=scale.latency)
-                m.d.comb += port[lane].eq(scaled[self.latency])
+            for role, scale, port in (("centre", centre, self.centre), ("below", below, self.below)):
+                m.submodules[f"{role}_lane{name}"] = scale
+                scaled = Delay(m, scale.result, f"scaled_{role}{name}", start=scale.latency)
+                m.d.comb += port[at].eq(scaled[self.latency])
         return m

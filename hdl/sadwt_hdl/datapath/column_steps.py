@@ -74,13 +74,14 @@ class ColumnStep(wiring.Component):
     def __init__(self, slots: Slots, ops: Arithmetic, step: Step, words: StepWords, cells: Cells, last: bool):
         self._words = words
         self._last = last
+        self._places = slots.fmt.places
         # The last step passes neighbours through, so its centre and its result must hold one too.
         self._centre_word = words.centre | words.neighbour if last else words.centre
         self.result_word = words.result | words.neighbour if last else words.result
         self._line = LineMemory(slots.samples(words.neighbour), addresses(slots), cells.block_ram)
         self._steps = [
             LiftingStep(ops, step, self._centre_word, words.neighbour, self.result_word, cells)
-            for _ in range(slots.fmt.lanes)
+            for _ in self._places
         ]
         self.latency = self._steps[0].latency
         ports = {"valid": In(1), "address": In(addresses(slots)), "replace": In(1)}
@@ -104,17 +105,17 @@ class ColumnStep(wiring.Component):
         if not self._last:
             m.d.comb += self.above.eq(Delay(m, line.old, "above")[self.latency])
 
-        for lane, step in enumerate(self._steps):
-            m.submodules[f"lane{lane}"] = step
-            centre = convert(self.centre[lane], self._words.centre, self._centre_word)
+        for (at, lane, _, name), step in zip(self._places, self._steps, strict=True):
+            m.submodules[f"lane{name}"] = step
+            centre = convert(self.centre[at], self._words.centre, self._centre_word)
             selection = self.selection[lane].as_value()
             if self._last:  # at rest, the finished sample goes through with no neighbours, and so unchanged
-                finished = convert(line.old[lane], self._words.neighbour, self._centre_word)
+                finished = convert(line.old[at], self._words.neighbour, self._centre_word)
                 centre = Mux(self.works, centre, finished)
                 selection = Mux(self.works, selection, 0)
-            m.d.comb += step.centre.eq(Delay(m, centre, f"centre{lane}")[step.centre_time])
-            m.d.comb += step.left.eq(line.old[lane])
-            m.d.comb += step.right.eq(self.below[lane])
+            m.d.comb += step.centre.eq(Delay(m, centre, f"centre{name}")[step.centre_time])
+            m.d.comb += step.left.eq(line.old[at])
+            m.d.comb += step.right.eq(self.below[at])
             m.d.comb += step.selection.eq(selection)
-            m.d.comb += self.result[lane].eq(step.result)
+            m.d.comb += self.result[at].eq(step.result)
         return m

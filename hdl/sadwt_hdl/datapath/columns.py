@@ -115,7 +115,7 @@ class ColumnPass(wiring.Component):
         stages = [stage for stage in (self._before, *self._steps, self._after) if stage is not None]
         self.latency = _START + sum(stage.latency for stage in stages)
         self.words: list[Word] = [plan.source, *made[1:-1]]
-        self._recent = {"sample": shape_of(plan.source)}
+        self._recent: dict[str, Any] = {"sample": data.ArrayLayout(shape_of(plan.source), slots.fmt.components)}
         self.history_bits = 0
         if slots.fmt.label_bits:
             self._recent["history"] = ColumnBoundary.history_layout(slots.fmt.label_bits, len(ops.steps))
@@ -158,8 +158,8 @@ class ColumnPass(wiring.Component):
         m.d.comb += recent.valid.eq(self.i.valid)
         m.d.comb += recent.address.eq(address)
         m.d.comb += recent.replace.eq(1)
-        for new, sample in zip(recent.new, samples, strict=True):
-            m.d.comb += new.sample.eq(sample)
+        for at, lane, component, _ in self._slots.fmt.places:
+            m.d.comb += recent.new[lane].sample[component].eq(samples[at])
         return recent
 
     def _boundaries(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -61,6 +61,14 @@ class Seat(NamedTuple):
         )
 
 
+class Issue(NamedTuple):
+    """What the level whose turn it is gives to a shared datapath."""
+
+    valid: Value
+    beat: data.View
+    level: Value  # its place among the datapath's levels
+
+
 class Datapath(wiring.Component):
     """The column pass and the row pass, as one pipeline that never stalls, and that several levels can share.
 
@@ -100,26 +108,36 @@ class Datapath(wiring.Component):
     shared datapath one clock at each end.
     """
 
+    # The clocks of a turn.
+    _SLOTS = 1
+
     def __init__(self, formats: Sequence[Format], plans: Sequence[LevelPlan], cells: Cells = PLAIN):
-        self._shared = len(plans) > 1
+        slots = Slots(self._slot_formats(formats), ISSUE_FLAGS)
+        self._shared = slots.levels > 1
         first, second = shared_passes(plans)
         self._source = first.source
         self.direction = "inverse" if first.arithmetic.inverse else "forward"
         kinds: dict[str, Any] = {"columns": ColumnPass, "rows": RowPass}
         self._passes = {}
-        slots = Slots(formats, ISSUE_FLAGS)
         for plan in (first, second):
             self._passes[plan.axis] = kinds[plan.axis](slots, plan, cells)
             slots = self._passes[plan.axis].after
         self.columns = self._passes["columns"]
 
-        clocks = sum(each.latency for each in self._passes.values()) + (2 if self._shared else 0)
+        clocks = sum(each.latency for each in self._passes.values())
+        if self._shared:
+            clocks += 1 + self._SLOTS  # one to enter, and one for each slot to leave
         turns = sum(each.turns for each in self._passes.values())
+        periods = [period * self._SLOTS for period in turn_periods(len(plans))]
         self.seats = [
             Seat(fmt, plan, period, latency=clocks + turns * period)
-            for fmt, plan, period in zip(formats, plans, turn_periods(len(plans)), strict=True)
+            for fmt, plan, period in zip(formats, plans, periods, strict=True)
         ]
         super().__init__({f"level{seat.plan.level}": In(seat.signature) for seat in self.seats})
+
+    def _slot_formats(self, formats: Sequence[Format]) -> Sequence[Format]:
+        """The format of each stream of slots that the passes keep apart: one for each level."""
+        return formats
 
     def wires(self, seat: Seat) -> Any:
         """The port of the level at `seat`."""
@@ -146,36 +164,43 @@ class Datapath(wiring.Component):
             m.d.comb += copy_side(wires.result.payload.side, second.o.payload.side)
         return m
 
-    def _interleave(self, m: Module, slots: Any) -> None:
-        """Announce the turns, and fill each slot of the pipe `slots` from the level that it belongs to."""
-        m.submodules.scheduler = scheduler = Scheduler(len(self.seats))
+    def _take_turns(self, m: Module, layout: data.StructLayout) -> Issue:
+        """Announce the turns, and pick the beat of the level whose turn it is, as a beat of `layout`."""
+        m.submodules.scheduler = scheduler = Scheduler(len(self.seats), self._SLOTS)
         issuing = Delay(m, scheduler.level, "issuing")[NOTICE]
         beats = []
         for index, seat in enumerate(self.seats):
             wires = self.wires(seat)
             m.d.comb += wires.turn.eq(scheduler.turns[index])
             # The samples get all their level's fraction bits, and from here on they are plain integers.
-            beat = Signal(slots.payload.shape(), name=f"level{seat.plan.level}_beat")
-            word = replace(self._source, frac_bits=seat.result.frac_bits)
+            beat = Signal(layout, name=f"level{seat.plan.level}_beat")
+            word = replace(self._source, frac_bits=seat.result.frac_bits) if len(self.seats) > 1 else seat.source
             for sample, own in zip(beat.samples, wires.issue.payload.samples, strict=True):
                 m.d.comb += sample.eq(convert(own, seat.source, word))
             m.d.comb += copy_side(beat.side, wires.issue.payload.side)
             beats.append(beat)
-
         issued = Cat(self.wires(seat).issue.valid for seat in self.seats).any()
-        chosen = data.View(slots.payload.shape(), pick(issuing, beats))
-        m.d.comb += slots.valid.eq(register(m, issued, "slot_valid", reset=True))
-        m.d.comb += slots.payload.eq(register(m, chosen, "slot"))
-        m.d.comb += slots.next_level.eq(issuing)
+        return Issue(issued, data.View(layout, pick(issuing, beats)), issuing)
+
+    def _interleave(self, m: Module, slots: Any) -> None:
+        """Fill each slot of the pipe `slots` from the level that it belongs to."""
+        issue = self._take_turns(m, slots.payload.shape())
+        m.d.comb += slots.valid.eq(register(m, issue.valid, "slot_valid", reset=True))
+        m.d.comb += slots.payload.eq(register(m, issue.beat, "slot"))
+        m.d.comb += slots.next_level.eq(issue.level)
 
     def _deal(self, m: Module, slots: Any) -> None:
         """Give the beat of each slot of the pipe `slots` back to its level."""
         level = register(m, slots.next_level, "leaving_level")
         beat = register(m, slots.payload, "leaving")
+        self._give_back(m, slots.valid, level, beat.samples, beat.side)
+
+    def _give_back(self, m: Module, valid: Value, level: Value, samples: Any, side: data.View) -> None:
+        """Give `samples` and `side` to the level that `valid` and `level` named a clock before."""
         for index, seat in enumerate(self.seats):
             result = self.wires(seat).result
-            its_own = slots.valid & (level == index)
+            its_own = valid & (level == index)
             m.d.comb += result.valid.eq(register(m, its_own, f"for_level{seat.plan.level}", reset=True))
-            for sample, shared in zip(result.payload.samples, beat.samples, strict=True):
+            for sample, shared in zip(result.payload.samples, samples, strict=True):
                 m.d.comb += sample.eq(shared)
-            m.d.comb += copy_side(result.payload.side, beat.side)
+            m.d.comb += copy_side(result.payload.side, side)

@@ -81,11 +81,11 @@ class RowStep(wiring.Component):
         self._neighbour = words[1 - step.parity]
         self.after = words._replace(odd=made) if step.parity == ODD else words._replace(even=made)
         self._steps = {}
-        for lane in range(slots.fmt.lanes):
-            parities = slots.fmt.parities(lane)
+        for place in slots.fmt.places:
+            parities = slots.fmt.parities(place.lane)
             if step.parity in parities:
                 centre, result = words.either(parities), self.after.either(parities)
-                self._steps[lane] = LiftingStep(ops, step, centre, self._neighbour, result, cells)
+                self._steps[place.at] = LiftingStep(ops, step, centre, self._neighbour, result, cells)
         self.latency = next(iter(self._steps.values())).latency
         changed = with_selection(slots).pipe(self.after.either())
         super().__init__({"i": In(slots.pipe(words.either())), "o": Out(changed)})
@@ -98,31 +98,35 @@ class RowStep(wiring.Component):
         held = boundary.o.payload
 
         contexts = Contexts(m, self.i.next_level, self._slots.levels)
+        count = fmt.components
         last_lane = fmt.lanes - 1
-        left_of_held = contexts.keep(held.samples[last_lane], boundary.o.valid, "left_of_held")
-
-        # The row from a to f. Lane k's neighbours are entries k and k + 2.
-        row = [left_of_held.value, *held.samples, self.i.payload.samples[0]]
+        left_of_held = contexts.keep(held.samples[-count:], boundary.o.valid, "left_of_held")
+        # The row from a to f, a lane's components side by side. So the left neighbour of sample k is entry k,
+        # and its right one is two lanes further on.
+        row = [*left_of_held.value, *held.samples, *self.i.payload.samples[:count]]
         neighbours = [convert(sample, self._before.either(), self._neighbour) for sample in row]
 
-        for lane, sample in enumerate(held.samples):
+        for at, lane, component, name in fmt.places:
             parities = fmt.parities(lane)
             # A step takes its centre at time 1, when the context has the last lane's sample anyway.
-            at_time_1 = left_of_held.stored if lane == last_lane else register(m, sample, f"sample{lane}_t1")
+            if lane == last_lane:
+                at_time_1 = left_of_held.stored[component]
+            else:
+                at_time_1 = register(m, held.samples[at], f"sample{name}_t1")
             value = convert(at_time_1, self._before.either(), self._before.either(parities))
-            if lane in self._steps:
-                m.submodules[f"lane{lane}"] = step = self._steps[lane]
+            if at in self._steps:
+                m.submodules[f"lane{name}"] = step = self._steps[at]
                 # A sample of the other parity is given no neighbours, so the step adds nothing to it.
                 is_changed = fmt.has_parity(held.side, lane, self._parity)
                 m.d.comb += step.selection.eq(Mux(is_changed, held.side.selection[lane].as_value(), 0))
                 m.d.comb += step.centre.eq(value)
-                m.d.comb += step.left.eq(neighbours[lane])
-                m.d.comb += step.right.eq(neighbours[lane + 2])
+                m.d.comb += step.left.eq(neighbours[at])
+                m.d.comb += step.right.eq(neighbours[at + 2 * count])
                 value = step.result
             else:
-                value = Delay(m, value, f"unchanged{lane}", start=1)[self.latency]
+                value = Delay(m, value, f"unchanged{name}", start=1)[self.latency]
             result = convert(value, self.after.either(parities), self.after.either())
-            m.d.comb += self.o.payload.samples[lane].eq(result)
+            m.d.comb += self.o.payload.samples[at].eq(result)
         Escort(m, boundary.o.valid, held.side, self.i.next_level).deliver(self.o, self.latency)
         return m
 
@@ -166,7 +170,7 @@ class RowScale(wiring.Component):
         self._fmt = slots.fmt
         self._before = words
         self.after = RowWords(made, made)
-        parities = [slots.fmt.parities(lane) for lane in range(slots.fmt.lanes)]
+        parities = [slots.fmt.parities(place.lane) for place in slots.fmt.places]
         self._scales = [Scale(ops, own, words.either(own), made, cells) for own in parities]
         self.latency = max(scale.latency for scale in self._scales)
         slots = with_selection(slots)
@@ -176,14 +180,14 @@ class RowScale(wiring.Component):
         m = Module()
         fmt = self._fmt
         beat = self.i.payload
-        for lane, scale in enumerate(self._scales):
-            m.submodules[f"lane{lane}"] = scale
+        for (at, lane, _, name), scale in zip(fmt.places, self._scales, strict=True):
+            m.submodules[f"lane{name}"] = scale
             own = self._before.either(fmt.parities(lane))
             selection = beat.side.selection[lane]
-            m.d.comb += scale.sample.eq(convert(beat.samples[lane], self._before.either(), own))
+            m.d.comb += scale.sample.eq(convert(beat.samples[at], self._before.either(), own))
             m.d.comb += scale.odd.eq(fmt.has_parity(beat.side, lane, ODD))
             m.d.comb += scale.single.eq(~selection.left & ~selection.right)
-            scaled = Delay(m, scale.result, f"scaled{lane}", start=scale.latency)
-            m.d.comb += self.o.payload.samples[lane].eq(scaled[self.latency])
+            scaled = Delay(m, scale.result, f"scaled{name}", start=scale.latency)
+            m.d.comb += self.o.payload.samples[at].eq(scaled[self.latency])
         Escort(m, self.i.valid, beat.side, self.i.next_level).deliver(self.o, self.latency)
         return m

@@ -5,6 +5,7 @@ from typing import Any
 from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
+from amaranth.utils import exact_log2
 
 from sadwt.spec.schedule import turn_periods
 
@@ -22,14 +23,16 @@ class Scheduler(wiring.Component):
     Parameters
     ----------
     levels
-        How many levels take turns. At least 2.
+        How many levels take turns.
+    slots
+        The clocks of a turn: 1, or 2 for a level whose two components follow each other.
 
     Ports
     -----
     turns : out, 1 bit for each level
-        The bit of the level whose turn it is. The finest is bit 0.
+        The bit of the level whose turn starts. The finest is bit 0.
     level : out, wide enough to count the levels
-        The number of that bit.
+        The number of that bit, for the whole turn.
 
     Timing
     ------
@@ -40,19 +43,21 @@ class Scheduler(wiring.Component):
         level   -  0  1  0  2  0  1  0  3  0  1
     """
 
-    def __init__(self, levels: int):
+    def __init__(self, levels: int, slots: int = 1):
+        self._slots = slots
         self._periods = turn_periods(levels)
         super().__init__({"turns": Out(levels), "level": Out(range(levels))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        count = Signal(range(max(self._periods)))
+        count = Signal(range(max(self._periods) * self._slots))
+        slot_bits = exact_log2(self._slots)
         m.d.sync += count.eq(count + 1)
         m.d.sync += self.turns.eq(0)
-        # Level k's turns are the counts that end in exactly k ones.
+        # Level k's turns are those whose number ends in exactly k ones.
         for level, period in enumerate(self._periods):
-            count_in_period = count[: period.bit_length() - 1]
-            with m.If(count_in_period == 2**level - 1):
+            count_in_period = count[: slot_bits + exact_log2(period)]
+            with m.If(count_in_period == (2**level - 1) * self._slots):
                 m.d.sync += self.turns[level].eq(1)
                 m.d.sync += self.level.eq(level)
         return m

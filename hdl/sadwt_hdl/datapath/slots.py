@@ -66,8 +66,8 @@ class Slots:
         return replace(self, flags={name: shape for name, shape in self.flags.items() if name not in names})
 
     def samples(self, word: Word) -> data.ArrayLayout:
-        """One sample of `word` for each lane."""
-        return data.ArrayLayout(shape_of(word), self.fmt.lanes)
+        """The samples of a beat, each of `word`."""
+        return data.ArrayLayout(shape_of(word), self.fmt.samples)
 
     def pipe(self, word: Word) -> wiring.Signature:
         """A pipe of slots, with samples of `word`."""

@@ -111,11 +111,12 @@ class Bridge(wiring.Component):
 
         # A sample is small if -limit < sample < limit. The two comparisons need no absolute value.
         limit = wire(m, beat.side.threshold.shift_left(self._level.word.frac_bits), "limit")
-        for lane, sample in enumerate(beat.samples):
-            below = register(m, sample < limit, f"lane{lane}_below_limit_t1")
-            above = register(m, (sample + limit - 1) >= 0, f"lane{lane}_above_minus_limit_t1")
+        for at, lane, _, name in fmt.places:
+            sample = beat.samples[at]
+            below = register(m, sample < limit, f"lane{name}_below_limit_t1")
+            above = register(m, (sample + limit - 1) >= 0, f"lane{name}_above_minus_limit_t1")
             zeroed = below & above & ~fmt.is_low(side[1], lane)
-            kept = register(m, Mux(zeroed, 0, samples[1][lane]), f"lane{lane}_kept_t2")
-            m.d.comb += queue.i.payload.samples[lane].eq(kept)
+            kept = register(m, Mux(zeroed, 0, samples[1][at]), f"lane{name}_kept_t2")
+            m.d.comb += queue.i.payload.samples[at].eq(kept)
         wiring.connect(m, queue.o, wiring.flipped(self.o))
         return m

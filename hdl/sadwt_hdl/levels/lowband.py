@@ -67,10 +67,12 @@ class Decimate(wiring.Component):
             fields["phases"] = side.phases[2:]
         if fmt.label_bits:
             fields["labels"] = Cat(pick(side.labels, lane) for lane in range(deeper.fmt.lanes))
-        for lane, sample in enumerate(low.samples):
-            picked = convert(pick(self.i.payload.samples, lane), self._level.word, deeper.plan.source)
+        for at, lane, component, name in deeper.fmt.places:
+            sample = low.samples[at]
+            of_lanes = [self.i.payload.samples[fmt.at(each, component)] for each in range(fmt.lanes)]
+            picked = convert(pick(of_lanes, lane), self._level.word, deeper.plan.source)
             rounder = deeper.plan.rounder
-            m.d.comb += sample.eq(rounder(wire(m, picked, f"low{lane}")) if rounder.shift else picked)
+            m.d.comb += sample.eq(rounder(wire(m, picked, f"low{name}")) if rounder.shift else picked)
         m.d.comb += copy_side(low.side, side, **fields)
         m.d.comb += self.o.valid.eq(self.i.valid)
         m.d.comb += self.i.ready.eq(self.o.ready)
@@ -146,10 +148,11 @@ class Merge(wiring.Component):
         m.d.comb += self.i.ready.eq(merged.ready & complete)
 
         m.d.comb += copy_side(merged.payload.side, side)
-        for lane, sample in enumerate(self.i.payload.samples):
-            value = convert(sample, self._word, target)
+        for at, lane, component, _ in fmt.places:
+            value = convert(self.i.payload.samples[at], self._word, target)
             if self._deeper and EVEN in fmt.parities(lane):
-                low = convert(self.low.payload.samples[lane // 2], self._deeper.word, target)
+                low = self.low.payload.samples[fmt.at(lane // 2, component)]
+                low = convert(low, self._deeper.word, target)
                 value = Mux(fmt.is_low(side, lane), Mux(fmt.inside(side, lane), low, 0), value)
-            m.d.comb += merged.payload.samples[lane].eq(value)
+            m.d.comb += merged.payload.samples[at].eq(value)
         return m

@@ -43,9 +43,10 @@ class Rounding(wiring.Component):
     def __init__(
         self, fmt: Format, flags: dict[str, Any], rounder: Rounder, source: Word, rounded: Word, result: Word
     ):
+        self._places = fmt.places
         self._result = result
         self._clamps = rounded != result
-        self._units = [WeightedSum({"sample": (source, 1)}, rounder, rounded) for _ in range(fmt.lanes)]
+        self._units = [WeightedSum({"sample": (source, 1)}, rounder, rounded) for _ in fmt.places]
         self.latency = self._units[0].latency + int(self._clamps)
         super().__init__(
             {
@@ -54,7 +55,7 @@ class Rounding(wiring.Component):
             }
         )
 
-    def _clamp(self, m: Module, value: Value, lane: int) -> Value:
+    def _clamp(self, m: Module, value: Value, name: str) -> Value:
         """`value`, or the nearer end of the result's range, a clock later."""
         word = self._result
         # A value fits an unsigned word if its bits above the word are all 0. It fits a signed word if those
@@ -64,17 +65,17 @@ class Rounding(wiring.Component):
             beyond = top_bits.any() & ~top_bits.all()
         else:
             beyond = value.shift_right(word.bits).any()
-        beyond = wire(m, beyond, f"lane{lane}_out_of_range")
+        beyond = wire(m, beyond, f"lane{name}_out_of_range")
         nearer_end = Mux(value < 0, word.low, word.high)
-        return register(m, Mux(beyond, nearer_end, value), f"lane{lane}_clamped_t{self.latency}")
+        return register(m, Mux(beyond, nearer_end, value), f"lane{name}_clamped_t{self.latency}")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for lane, unit in enumerate(self._units):
-            m.submodules[f"lane{lane}"] = unit
-            m.d.comb += unit.operand.sample.eq(self.i.payload.samples[lane])
-            value = self._clamp(m, unit.result, lane) if self._clamps else unit.result
-            m.d.comb += self.o.payload.samples[lane].eq(value)
+        for (at, _, _, name), unit in zip(self._places, self._units, strict=True):
+            m.submodules[f"lane{name}"] = unit
+            m.d.comb += unit.operand.sample.eq(self.i.payload.samples[at])
+            value = self._clamp(m, unit.result, name) if self._clamps else unit.result
+            m.d.comb += self.o.payload.samples[at].eq(value)
         m.d.comb += self.o.valid.eq(Delay(m, self.i.valid, "valid", reset=True)[self.latency])
         m.d.comb += self.o.payload.side.eq(Delay(m, self.i.payload.side, "side")[self.latency])
         return m

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..cells.choice import PLAIN, Cells
-from ..streams.queue import BlockQueue
+from ..streams.queue import BlockQueue, round_depth
 from ..streams.signals import wire
 from .level import Level
 
@@ -64,8 +64,7 @@ class Spreader(wiring.Component):
     def __init__(self, beat: Any, row: int, cells: Cells = PLAIN):
         self._cells = cells
         self.beat = beat
-        least = row // 2 + _HEAD_START
-        self.depth = 1 << (least - 1).bit_length()  # a power of two, whose addresses wrap by themselves
+        self.depth = round_depth(row // 2 + _HEAD_START)
         super().__init__({"i": In(stream.Signature(self.beat)), "o": Out(stream.Signature(self.beat))})
 
     def elaborate(self, platform: Any) -> Module:

@@ -1,6 +1,7 @@
 """What one clock carries between blocks.
 
-A *beat* has `samples`, one for each lane, and a `side` that describes them. The fields of a side::
+A *beat* has `samples` and a `side` that describes them. Each lane has one sample, or in colour one for each
+component, side by side. The components share the lane's label. The fields of a side::
 
     labels        each lane's label; 0 is outside the shape. Absent from a core without labels.
     last          the beat ends its line
@@ -12,7 +13,7 @@ A *beat* has `samples`, one for each lane, and a `side` that describes them. The
 Some blocks add the fields of `PLACE` or `LOW_ENDS`, or their own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from amaranth import Const, Module, Shape, Signal, Value
@@ -21,6 +22,7 @@ from amaranth.lib import data, stream
 from sadwt.spec.core import CFG_BITS
 from sadwt.spec.fixedpoint import Word
 from sadwt.spec.schedule import level_lanes
+from sadwt.spec.video import VIDEOS, Stack
 from sadwt.spec.wavelets import EVEN, ODD
 
 from ..config import CoreConfig
@@ -49,6 +51,15 @@ class Phase(NamedTuple):
 
     y: Value
     x: Value
+
+
+class SamplePlace(NamedTuple):
+    """Where a sample lies in a beat."""
+
+    at: int  # its index in `samples`
+    lane: int
+    component: int
+    name: str  # for its nets: "1" is lane 1, and in colour "1c2" is that lane's component 2
 
 
 def shape_of(word: Word) -> Shape:
@@ -87,7 +98,9 @@ class Format:
     Attributes
     ----------
     lanes
-        Samples in a beat.
+        Positions in a beat.
+    components
+        Samples at each position.
     label_bits
         The width of a label, or 0 for whole frames only.
     width, height
@@ -99,6 +112,7 @@ class Format:
     """
 
     lanes: int = 1
+    components: int = 1
     label_bits: int = 1
     width: int
     height: int
@@ -107,18 +121,47 @@ class Format:
     threshold_bits: int = 0
 
     @classmethod
-    def of_level(cls, config: CoreConfig, level: int) -> "Format":
-        """A level's format: half the width, height and lanes of the level before it."""
+    def of_level(cls, config: CoreConfig, level: int, stack: Stack | None = None) -> "Format":
+        """A level's format: half the width, height and lanes of the level before it.
+
+        The `stack` is by default the core's first.
+        """
+        stack = stack or VIDEOS[config.video].stacks[0]
         halvings = level - 1
         return cls(
-            lanes=level_lanes(config.lanes, level),
+            lanes=level_lanes(stack.lanes(config.lanes), level),
+            components=len(stack.components),
             label_bits=config.label_bits,
-            width=_divide_rounding_up(config.max_width, 2**halvings),
+            width=_divide_rounding_up(config.max_width, stack.x_step * 2**halvings),
             height=_divide_rounding_up(config.max_height, 2**halvings),
             phase=None if config.runtime_phase else config.settings.phases[halvings],
             phase_bits=2 * (config.settings.levels - halvings) if config.runtime_phase else 0,
             threshold_bits=CFG_BITS if config.direction == "loopback" else 0,
         )
+
+    @classmethod
+    def of_video(cls, config: CoreConfig) -> "Format":
+        """The format of the pixels, with the components that a video port has."""
+        return replace(cls.of_level(config, 1), components=len(VIDEOS[config.video].port))
+
+    @property
+    def samples(self) -> int:
+        """The samples of a beat."""
+        return self.lanes * self.components
+
+    @property
+    def places(self) -> list[SamplePlace]:
+        """The place of each sample of a beat, in order."""
+        places = []
+        for at in range(self.samples):
+            lane, component = divmod(at, self.components)
+            name = f"{lane}c{component}" if self.components > 1 else f"{lane}"
+            places.append(SamplePlace(at, lane, component, name))
+        return places
+
+    def at(self, lane: int, component: int) -> int:
+        """The index in `samples` of one component of a lane."""
+        return lane * self.components + component
 
     @property
     def beats(self) -> int:
@@ -152,7 +195,7 @@ class Format:
 
         A sample outside the shape, or in a spare lane, is 0 and has label 0.
         """
-        samples = data.ArrayLayout(shape_of(word), self.lanes)
+        samples = data.ArrayLayout(shape_of(word), self.samples)
         return data.StructLayout({"samples": samples, "side": self.side(**extra)})
 
     def phase_of(self, frame: data.View) -> Phase:

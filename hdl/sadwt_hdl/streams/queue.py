@@ -1,11 +1,12 @@
 """The queue where a pipeline that never stalls meets a stream that does."""
 
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
 
 from ..cells.generic import BlockRam
 from ..cells.ram import Ram
@@ -15,6 +16,14 @@ from .signals import wire
 
 # The deepest queue that synthesis tools keep in LUT RAM.
 _LUT_RAM_DEPTH = 32
+
+
+class Storage(NamedTuple):
+    """A queue or a buffer of a core, as the manifest lists it."""
+
+    name: str
+    beats: int
+    beat_bits: int
 
 
 class Queue(wiring.Component):
@@ -93,6 +102,10 @@ class Queue(wiring.Component):
             m.d.sync += less_one.eq(less_one + change)
         return less_one[-1]
 
+    def _readable(self, m: Module, write_at: Value) -> Value:
+        """High for one clock for each beat, when it may be read from the next clock on."""
+        return self.i.valid
+
     def _memory(self, m: Module, write_at: Value, read_at: Value, advance: Value, pop: Value) -> None:
         """Stores the beats of `i`, and drives `o`. The RAM's own register is `o.payload`."""
         m.submodules.ram = ram = Ram(len(Value.cast(self.i.payload)), self.depth)
@@ -112,9 +125,10 @@ class Queue(wiring.Component):
         m = Module()
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")  # the registers behind the RAM move on
         pop = Signal()  # the oldest beat leaves the RAM
-        empty = wire(m, self._count_is_zero(m, "stored", 0, up=self.i.valid, down=pop), "empty")
-        m.d.comb += pop.eq(advance & ~empty)
         write_at = self._pointer(m, "write_at", self.i.valid)
+        readable = self._readable(m, write_at)
+        empty = wire(m, self._count_is_zero(m, "stored", 0, up=readable, down=pop), "empty")
+        m.d.comb += pop.eq(advance & ~empty)
         read_at = self._pointer(m, "read_at", pop)
         self._memory(m, write_at, read_at, advance, pop)
 
@@ -186,13 +200,22 @@ class BlockQueue(Queue):
             m.d.sync += self.o.valid.eq(fetched)
 
 
+def round_depth(least: int) -> int:
+    """The power of two that holds so many beats. Its addresses wrap by themselves."""
+    return int(1 << ceil_log2(least))
+
+
+def queue_of(layout: Any, least: int, block_ram: type[BlockRam], overshoot: int = 0) -> Queue:
+    """A queue of at least so many beats, in block RAM if it is deep."""
+    depth = round_depth(least)
+    if depth <= _LUT_RAM_DEPTH:
+        return Queue(layout, depth, overshoot=overshoot)
+    return BlockQueue(layout, depth, block_ram, overshoot=overshoot)
+
+
 def queue_behind(layout: Any, clocks: int, period: int, block_ram: type[BlockRam], overshoot: int) -> Queue:
     """A queue that keeps up with a beat every `period` clocks, when each arrives `clocks` after its claim."""
     # A place is taken from its claim until `latency` + 1 clocks after its beat arrives. `room` stays high
     # only while the overshoot and one more place are free as well.
     in_flight = ceil((clocks + Queue.latency + 1) / period)
-    least = in_flight + overshoot + 1
-    depth = 1 << (least - 1).bit_length()
-    if depth <= _LUT_RAM_DEPTH:
-        return Queue(layout, depth, overshoot=overshoot)
-    return BlockQueue(layout, depth, block_ram, overshoot=overshoot)
+    return queue_of(layout, in_flight + overshoot + 1, block_ram, overshoot)
