@@ -15,4 +15,5 @@ Start at `datapath`, then read `columns` and `rows`, which have their schedules.
     column_scales  `ScaleBefore` and `ScaleAfter`: the scaling down the columns
     columns        `ColumnPass`: all of them
     datapath       `Datapath`: the scheduler and both passes
+    paired         `PairedDatapath`: the same, with Cb and Cr in turn
 """

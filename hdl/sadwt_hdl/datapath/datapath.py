@@ -108,8 +108,8 @@ class Datapath(wiring.Component):
     shared datapath one clock at each end.
     """
 
-    # The clocks of a turn.
-    _SLOTS = 1
+    # Each turn of a level has so many slots.
+    slots_a_turn = 1
 
     def __init__(self, formats: Sequence[Format], plans: Sequence[LevelPlan], cells: Cells = PLAIN):
         slots = Slots(self._slot_formats(formats), ISSUE_FLAGS)
@@ -126,9 +126,9 @@ class Datapath(wiring.Component):
 
         clocks = sum(each.latency for each in self._passes.values())
         if self._shared:
-            clocks += 1 + self._SLOTS  # one to enter, and one for each slot to leave
+            clocks += 1 + self.slots_a_turn  # one to enter, and one for each slot to leave
         turns = sum(each.turns for each in self._passes.values())
-        periods = [period * self._SLOTS for period in turn_periods(len(plans))]
+        periods = [period * self.slots_a_turn for period in turn_periods(len(plans))]
         self.seats = [
             Seat(fmt, plan, period, latency=clocks + turns * period)
             for fmt, plan, period in zip(formats, plans, periods, strict=True)
@@ -166,7 +166,7 @@ class Datapath(wiring.Component):
 
     def _take_turns(self, m: Module, layout: data.StructLayout) -> Issue:
         """Announce the turns, and pick the beat of the level whose turn it is, as a beat of `layout`."""
-        m.submodules.scheduler = scheduler = Scheduler(len(self.seats), self._SLOTS)
+        m.submodules.scheduler = scheduler = Scheduler(len(self.seats), self.slots_a_turn)
         issuing = Delay(m, scheduler.level, "issuing")[NOTICE]
         beats = []
         for index, seat in enumerate(self.seats):

@@ -42,7 +42,7 @@ class PairedDatapath(Datapath):
     component.
     """
 
-    _SLOTS = 2
+    slots_a_turn = 2
 
     def _slot_formats(self, formats: Sequence[Format]) -> Sequence[Format]:
         return [replace(fmt, components=1) for fmt in formats for _ in range(fmt.components)]

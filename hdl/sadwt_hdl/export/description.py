@@ -2,6 +2,7 @@
 
 import gc
 import warnings
+from collections.abc import Iterator
 from dataclasses import fields
 from importlib.metadata import version
 from typing import Any
@@ -12,10 +13,14 @@ from amaranth.lib.wiring import In
 from sadwt.config import MANIFEST_VERSION
 from sadwt.spec.registers import registers_of
 
+from sadwt.spec.video import Stack
+
 from ..config import CoreConfig
 from ..core import Core
 from ..datapath.datapath import Datapath, Seat
 from ..levels.level import Level
+from ..streams.queue import Storage
+from ..video.output import VideoOutput
 
 
 def manifest(config: CoreConfig) -> dict[str, Any]:
@@ -36,14 +41,11 @@ def describe(core: Core) -> dict[str, Any]:
         direction = "input" if member.flow == In else "output"
         ports[name] = {"direction": direction, "bits": Shape.cast(member.shape).width}
     levels = core.forward + core.inverse
-    lines = [_line_memory(datapath, seat) for datapath in core.datapaths for seat in datapath.seats]
-    queues = []
-    for level in levels:
-        queues.append(_queue(f"{_direction(level)}{level.plan.level}", level.queue.depth, level.beat))
-    for number, spreader in core.spreaders.items():
-        queues.append(_queue(f"spreader{number}", spreader.depth, spreader.beat))
-    for number, bridge in enumerate(core.bridges, 1):
-        queues.append(_queue(f"bridge{number}", bridge.depth, bridge.beat))
+    transforms = [*core.analyses, *core.syntheses]
+    datapaths = [(each.stack, datapath) for each in transforms for datapath in each.seating.datapaths]
+    lines = [_line_memory(stack, datapath, seat) for stack, datapath in datapaths for seat in datapath.seats]
+    queues = [_queue(storage) for storage in _storage(core)]
+    gate_lines = VideoOutput.lines if core.inverse else 0
     return {
         "format_version": MANIFEST_VERSION,
         "generator": f"sadwt {version('sadwt')}",
@@ -56,11 +58,12 @@ def describe(core: Core) -> dict[str, Any]:
         "registers": [register.to_dict() for register in registers_of(config.settings, config)],
         "latency": {
             # A line of level k takes as long as 2 ** (k - 1) lines of video.
-            "lines": sum(level.lines * 2 ** (level.plan.level - 1) for level in levels),
+            "lines": sum(level.lines * 2 ** (level.plan.level - 1) for level in levels) + gate_lines,
             "clocks": core.latency,
             "levels": [{**_which(level), "lines": level.lines, "clocks": level.latency} for level in levels],
         },
-        "datapaths": [_datapath(datapath) for datapath in core.datapaths],
+        **_live(core),
+        "datapaths": [_datapath(stack, datapath) for stack, datapath in datapaths],
         "line_memory": {"bits": sum(line["bits"] for line in lines), "levels": lines},
         "queues": {"bits": sum(queue["bits"] for queue in queues), "each": queues},
     }
@@ -81,8 +84,25 @@ def _which(level: Level) -> dict[str, Any]:
     return {"level": level.plan.level, "direction": _direction(level)}
 
 
-def _datapath(datapath: Datapath) -> dict[str, Any]:
+def _live(core: Core) -> dict[str, Any]:
+    """What a source that cannot wait needs to know. An inverse core has no such source."""
+    if core.blanking is None:
+        return {}
+    blanking = core.blanking
+    intake = core.input.intake
+    live = {
+        "line_clocks": blanking.line_clocks,
+        "frame_lines": blanking.frame_lines,
+        "narrowest": blanking.narrowest,
+        "longest_pause": intake.backlog - blanking.backlog,
+        "buffer_beats": intake.queue.depth,
+    }
+    return {"live": live}
+
+
+def _datapath(stack: Stack, datapath: Datapath) -> dict[str, Any]:
     return {
+        "stack": stack.letter,
         "direction": datapath.direction,
         "levels": [seat.plan.level for seat in datapath.seats],
         "lanes": datapath.seats[0].fmt.lanes,
@@ -90,13 +110,14 @@ def _datapath(datapath: Datapath) -> dict[str, Any]:
     }
 
 
-def _line_memory(datapath: Datapath, seat: Seat) -> dict[str, Any]:
+def _line_memory(stack: Stack, datapath: Datapath, seat: Seat) -> dict[str, Any]:
     """One level's share of its datapath's line memories."""
-    words = [word.bits for word in datapath.columns.words]
-    history_bits = datapath.columns.history_bits
+    words = [word.bits for word in datapath.columns.words] * seat.fmt.components
+    history_bits = datapath.columns.history_bits * datapath.slots_a_turn
     columns = seat.fmt.beats * seat.fmt.lanes
     return {
         "level": seat.plan.level,
+        "stack": stack.letter,
         "direction": datapath.direction,
         "columns": columns,
         "words_per_column": len(words),
@@ -106,5 +127,21 @@ def _line_memory(datapath: Datapath, seat: Seat) -> dict[str, Any]:
     }
 
 
-def _queue(name: str, depth: int, beat: Any) -> dict[str, Any]:
-    return {"name": name, "beats": depth, "beat_bits": beat.size, "bits": depth * beat.size}
+def _storage(core: Core) -> Iterator[Storage]:
+    """Every queue of a core, from its input to its output."""
+    yield from core.input.storage
+    for transform in [*core.analyses, *core.syntheses]:
+        prefix = transform.stack.prefix
+        for level in transform.seating.levels:
+            yield Storage(f"{prefix}{_direction(level)}{level.plan.level}", level.queue.depth, level.beat.size)
+        for number, spreader in transform.seating.spreaders.items():
+            yield Storage(f"{prefix}spreader{number}", spreader.depth, spreader.beat.size)
+    for analysis in core.analyses if core.bridges else []:
+        for number, name in enumerate(analysis.outputs, 1):
+            bridge = core.stack_bridges[name]
+            yield Storage(f"{analysis.stack.prefix}bridge{number}", bridge.depth, bridge.beat.size)
+    yield from core.output.storage
+
+
+def _queue(storage: Storage) -> dict[str, Any]:
+    return {**storage._asdict(), "bits": storage.beats * storage.beat_bits}

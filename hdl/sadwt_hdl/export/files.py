@@ -59,7 +59,10 @@ def _command_lines(command: str) -> list[str]:
 def _stream_line(name: str, port: dict[str, Any]) -> str:
     sign = "signed" if port["signed"] else "unsigned"
     kind = f"{port['value_bits']}-bit {sign} with {port['frac_bits']} fraction bits"
-    lanes = f"{port['lanes']} x {port['lane_bits']} bits"
+    if port["tkeep_bits"]:
+        return f"{name}: {port['tkeep_bits']} bytes a beat, and tlast on a frame's last"
+    components = f" x {port['components']}" if port["components"] > 1 else ""
+    lanes = f"{port['lanes']}{components} x {port['lane_bits']} bits"
     return f"{name}: {lanes}, {kind}, {port['label_bits']}-bit labels"
 
 

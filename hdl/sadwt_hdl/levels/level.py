@@ -11,7 +11,7 @@ from sadwt.spec.fixedpoint import Word
 from ..cells.choice import PLAIN, Cells
 from ..datapath.datapath import RESULT_FLAGS, Seat
 from ..streams.beats import LOW_ENDS, PLACE, copy_side
-from ..streams.queue import queue_behind
+from ..streams.queue import places_behind, queue_of
 from ..streams.registers import decoupler
 from .rounding import Rounding
 from .sequencer import Sequencer
@@ -55,8 +55,8 @@ class Level(wiring.Component):
         The word of a result, and the layout of a beat of results.
     lines
         The lines that the level holds back: one for each lifting step.
-    queue
-        The queue.
+    queue, spare
+        The queue, and how many of its places stay free while the level works at its full pace.
 
     Timing
     ------
@@ -86,7 +86,9 @@ class Level(wiring.Component):
         if feeds_deeper:
             flags |= LOW_ENDS
         self.beat = fmt.beat(self.word, **flags)
-        self.queue = queue_behind(self.beat, clocks, seat.period, cells.block_ram, Sequencer.overshoot)
+        places = places_behind(clocks, seat.period, Sequencer.overshoot)
+        self.queue = queue_of(self.beat, places, cells.block_ram, Sequencer.overshoot)
+        self.spare = self.queue.depth - places
         branches = 2 if feeds_deeper else 1
         self._output = decoupler(self.beat, seat.period, branches)
         self.latency = Sequencer.latency + clocks + self.queue.latency + self._output.latency

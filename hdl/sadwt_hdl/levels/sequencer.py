@@ -78,6 +78,7 @@ class Sequencer(wiring.Component):
     """
 
     latency = 1
+    pause = 2  # the clocks before and after the dummy lines, and after a short line
     # The claims that can still follow once `room` has fallen: those of the turns that are already announced.
     overshoot = NOTICE
 

@@ -5,11 +5,11 @@ from typing import Any
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
 from sadwt.spec.core import CFG_BITS
 
 from ..streams.beats import Format, copy_side
-from ..streams.pipeline import register
 from ..streams.registers import Fork
 from ..streams.signals import wire
 
@@ -18,7 +18,7 @@ def frame_layout(fmt: Format) -> data.StructLayout:
     """The description of one frame at one level.
 
     `last_x` and `last_y` are the indices of its last column and its last row. They mean nothing if the size
-    is `bad`: 0, or past the maximum. `phases` and `threshold` follow, if the level's beats have them.
+    is `bad`: 0, past the maximum, or an odd width of 4:2:2. `phases` and `threshold` follow, if the level's beats have them.
     """
     fields = {
         "last_x": max(fmt.lane_index_bits + 1, (fmt.width - 1).bit_length()),
@@ -47,6 +47,8 @@ class FrameSampler(wiring.Component):
     ----------
     fmt
         The first level's format.
+    width_step
+        A width that is no multiple of this is bad. It is a power of two.
 
     Ports
     -----
@@ -57,7 +59,9 @@ class FrameSampler(wiring.Component):
     cfg_threshold : in, 16 bits
         The frame's threshold, in a loopback core.
     sample : in, 1 bit
-        High for the clock in which the inputs count. It must not come again until `o` has been taken.
+        High for the clock in which the inputs count.
+    room : out, 1 bit
+        `sample` may be high. The block holds two frames.
     o : out, stream of `frame_layout`
         One beat for each frame: its last column and row, whether its size is bad, and its settings.
 
@@ -78,39 +82,47 @@ class FrameSampler(wiring.Component):
 
     latency = 2
 
-    def __init__(self, fmt: Format):
+    def __init__(self, fmt: Format, width_step: int = 1):
         self._fmt = fmt
-        super().__init__({**cfg_ports(fmt), "sample": In(1), "o": Out(stream.Signature(frame_layout(fmt)))})
+        self._width_step = width_step
+        frames = stream.Signature(frame_layout(fmt))
+        super().__init__({**cfg_ports(fmt), "sample": In(1), "room": Out(1), "o": Out(frames)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         fmt = self._fmt
-        busy = Signal()  # a frame has been sampled, and not yet taken
-        width = Signal(CFG_BITS, reset_less=True)
-        height = Signal(CFG_BITS, reset_less=True)
+        sampled = Signal()  # the first stage holds a frame
+        vacant = wire(m, ~self.o.valid, "vacant")  # the second stage does not
+        m.d.comb += self.room.eq(~sampled | vacant)
+        m.d.sync += sampled.eq(self.sample | ~self.room)
+        m.d.sync += self.o.valid.eq(Mux(vacant, sampled, ~self.o.ready))
+
+        # The first stage follows the inputs while there is room. `sample` itself comes too late in the clock to
+        # enable so many registers.
+        cfg = {}
+        for name in cfg_ports(fmt):
+            port = getattr(self, name)
+            cfg[name] = Signal.like(port, name=name.removeprefix("cfg_"), reset_less=True)
+            with m.If(self.room):
+                m.d.sync += cfg[name].eq(port)
+        width = cfg["cfg_width"]
+        height = cfg["cfg_height"]
+
         fields = {name: field.shape for name, field in frame_layout(fmt) if name != "bad"}
         frame = Signal(data.StructLayout(fields), reset_less=True)
-
-        # These registers follow the inputs until `busy` freezes them. `sample` itself comes too late in the
-        # clock to enable so many.
-        with m.If(~busy):
-            m.d.sync += width.eq(self.cfg_width)
-            m.d.sync += height.eq(self.cfg_height)
-            if fmt.phase_bits:
-                m.d.sync += frame.phases.eq(self.cfg_phase)
-            if fmt.threshold_bits:
-                m.d.sync += frame.threshold.eq(self.cfg_threshold)
-        m.d.sync += frame.last_x.eq(width - 1)
-        m.d.sync += frame.last_y.eq(height - 1)
         # Each check has a register of its own, because together they would be too slow for one clock.
-        empty = register(m, (width == 0) | (height == 0), "empty")
-        too_wide = register(m, width > fmt.width, "too_wide")
-        too_tall = register(m, height > fmt.height, "too_tall")
-        m.d.comb += copy_side(self.o.payload, frame, bad=empty | too_wide | too_tall)
-
-        taken = wire(m, self.o.valid & self.o.ready, "taken")
-        m.d.sync += busy.eq(self.sample | (busy & ~taken))
-        m.d.sync += self.o.valid.eq(busy & ~taken)
+        faults = Signal(data.StructLayout({"empty": 1, "too_wide": 1, "too_tall": 1}), reset_less=True)
+        with m.If(vacant):
+            m.d.sync += frame.last_x.eq(width - 1)
+            m.d.sync += frame.last_y.eq(height - 1)
+            if fmt.phase_bits:
+                m.d.sync += frame.phases.eq(cfg["cfg_phase"])
+            if fmt.threshold_bits:
+                m.d.sync += frame.threshold.eq(cfg["cfg_threshold"])
+            m.d.sync += faults.empty.eq((width == 0) | (height == 0))
+            m.d.sync += faults.too_wide.eq((width > fmt.width) | width[: exact_log2(self._width_step)].any())
+            m.d.sync += faults.too_tall.eq(height > fmt.height)
+        m.d.comb += copy_side(self.o.payload, frame, bad=faults.as_value().any())
         return m
 
 

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from sadwt.spec.fixedpoint import Word
 
-from ..streams.beats import PLACE, Format, copy_side, shape_of
+from ..streams.beats import PLACE, Format, copy_side, pipe, shape_of
 from ..streams.signals import wire
 from .axis import Port
 from .frames import frame_layout
@@ -46,6 +46,8 @@ class Receiver(wiring.Component):
         The range of a sample.
     previews
         The samples at LL positions are previews, which the core ignores, so their range is not checked.
+    shared_chroma
+        A lane's last component belongs to a pair of pixels, so it is kept where its own pixel is outside.
 
     Ports
     -----
@@ -58,6 +60,12 @@ class Receiver(wiring.Component):
         `o.ready` must not wait for `o.valid`.
     starts : out, 1 bit
         High in the clock that transfers a frame's first beat on `axis`.
+    begins : out, 1 bit
+        High in the clock in which it takes a `frame` that it will pass on.
+    abandon : in, 1 bit
+        Beats have been lost. That is a fault, and the beat in the input register is dropped, with its `frame`.
+    verdicts : out, pipe of 1 bit
+        For each frame of `o`, together with its last beat: it has had a fault.
     error : out, 1 bit
         Rises at a fault and when input is dropped. Falls when a frame of a good size starts.
 
@@ -83,8 +91,9 @@ class Receiver(wiring.Component):
 
     latency = 2
 
-    def __init__(self, fmt: Format, port: Port, word: Word, *, previews: bool = False):
+    def __init__(self, fmt: Format, port: Port, word: Word, *, previews: bool = False, shared_chroma: bool = False):
         self.word = word
+        self._shared_chroma = shared_chroma
         self._fmt = fmt
         self._port = port
         self._previews = previews
@@ -94,6 +103,9 @@ class Receiver(wiring.Component):
                 "frame": In(stream.Signature(frame_layout(fmt))),
                 "o": Out(stream.Signature(fmt.beat(word, **PLACE))),
                 "starts": Out(1),
+                "begins": Out(1),
+                "abandon": In(1),
+                "verdicts": Out(pipe(1)),
                 "error": Out(1),
             }
         )
@@ -123,28 +135,37 @@ class Receiver(wiring.Component):
         wrong_end = wire(m, received.last != expected.last, "wrong_end")
         out_of_range = wire(m, self._out_of_range(received, beat, inside), "out_of_range")
         # Inside a frame, a start of frame is a fault too.
-        fault = wire(m, holds.start | (holds.beat & free & (wrong_end | out_of_range)), "fault")
+        interrupted = wire(m, holds.start | self.abandon, "interrupted")
+        fault = wire(m, interrupted | (holds.beat & free & (wrong_end | out_of_range)), "fault")
         frame_ends = wire(m, step & expected.last & expected.last_row, "frame_ends")
         with m.If(~state.idle):
             m.d.sync += state.idle.eq(frame_ends)
             m.d.sync += state.padding.eq((state.padding | fault) & ~frame_ends)
             m.d.sync += self.error.eq(self.error | fault)
+        with m.Elif(self.abandon):
+            m.d.sync += self.error.eq(1)
         with m.Elif(self.frame.valid & holds.start):
             # The size is known, so the first beat becomes a beat like any other. A bad size drops it.
             m.d.sync += holds.start.eq(0)
             m.d.sync += holds.beat.eq(1)
+            m.d.comb += self.begins.eq(~self.frame.payload.bad)
             m.d.sync += state.idle.eq(self.frame.payload.bad)
             m.d.sync += self.error.eq(self.frame.payload.bad)
         with m.Elif(holds.beat):  # outside any frame
             m.d.sync += self.error.eq(1)
+        with m.If(self.abandon):
+            m.d.sync += holds.eq(0)
+
+        m.d.sync += self.verdicts.valid.eq(frame_ends)
+        m.d.comb += self.verdicts.payload.eq(self.error)
         return m
 
     def _input_register(self, m: Module) -> data.View:
-        """The last beat that `axis` transferred. `too_large` marks the lanes whose value is beyond `word`."""
+        """The last beat that `axis` transferred. `too_large` marks the samples that are beyond `word`."""
         fmt = self._fmt
         layout = {
-            "samples": data.ArrayLayout(shape_of(self.word), fmt.lanes),
-            "too_large": fmt.lanes,
+            "samples": data.ArrayLayout(shape_of(self.word), fmt.samples),
+            "too_large": fmt.samples,
             "last": 1,
             **fmt.label_fields,
         }
@@ -153,12 +174,12 @@ class Receiver(wiring.Component):
             m.d.sync += received.last.eq(self.axis.tlast)
             if fmt.label_bits:
                 m.d.sync += received.labels.eq(self.axis.tuser[1:])
-            for lane in range(fmt.lanes):
-                value = self.axis.tdata.word_select(lane, self._port.lane_bits)
+            for at in range(fmt.samples):
+                value = self.axis.tdata.word_select(at, self._port.lane_bits)
                 # A value fits if the word's top bit and all the lane's bits above it are equal.
                 top_bits = value[self.word.bits - 1 :]
-                m.d.sync += received.samples[lane].eq(value)
-                m.d.sync += received.too_large[lane].eq(top_bits.any() & ~top_bits.all())
+                m.d.sync += received.samples[at].eq(value)
+                m.d.sync += received.too_large[at].eq(top_bits.any() & ~top_bits.all())
         return received
 
     def _scan(self, m: Module, load: Value, step: Value) -> data.View:
@@ -192,27 +213,29 @@ class Receiver(wiring.Component):
     def _next_beat(
         self, m: Module, received: data.View, expected: data.View, step: Value, padding: Value
     ) -> tuple[data.View, Signal]:
-        """The beat for the output register, and which of its lanes lie inside the shape."""
+        """The beat for the output register, and which of its samples lie inside the shape."""
         fmt = self._fmt
         beat = Signal(self.o.payload.shape())
-        in_shape = Signal(fmt.lanes)
+        in_shape = Signal(fmt.samples)
         parities = fmt.scan(m, expected, step)
         m.d.comb += beat.samples.eq(received.samples)
         m.d.comb += copy_side(beat.side, expected, **parities, low=fmt.has_low(expected, **parities))
         for lane in range(fmt.lanes):
             in_use = ~padding & fmt.in_line(expected, lane)
+            inside = in_use
             if fmt.label_bits:
                 m.d.comb += beat.side.labels[lane].eq(Mux(in_use, received.labels[lane], 0))
-                m.d.comb += in_shape[lane].eq(in_use & received.labels[lane].any())
-            else:
-                m.d.comb += in_shape[lane].eq(in_use)
+                inside = in_use & received.labels[lane].any()
+            for component in range(fmt.components):
+                is_shared = self._shared_chroma and component == fmt.components - 1
+                m.d.comb += in_shape[fmt.at(lane, component)].eq(in_use if is_shared else inside)
         return beat, in_shape
 
     def _out_of_range(self, received: data.View, beat: data.View, inside: Signal) -> Value:
         """Whether a sample that the core will use is beyond `word`."""
         faults = []
-        for lane in range(self._fmt.lanes):
-            fault = received.too_large[lane] & inside[lane]
+        for at, lane, _, _ in self._fmt.places:
+            fault = received.too_large[at] & inside[at]
             if self._previews:
                 fault &= ~self._fmt.is_low(beat.side, lane)
             faults.append(fault)
@@ -227,5 +250,5 @@ class Receiver(wiring.Component):
             m.d.sync += held_in_shape.eq(inside)
             m.d.sync += self.o.valid.eq(step)
         m.d.comb += self.o.payload.side.eq(held.side)
-        for lane, sample in enumerate(self.o.payload.samples):
-            m.d.comb += sample.eq(Mux(held_in_shape[lane], held.samples[lane], 0))
+        for at, sample in enumerate(self.o.payload.samples):
+            m.d.comb += sample.eq(Mux(held_in_shape[at], held.samples[at], 0))

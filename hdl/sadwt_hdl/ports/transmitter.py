@@ -45,7 +45,7 @@ class Transmitter(wiring.Component):
         with m.If(self.axis.tvalid & self.axis.tready):
             m.d.sync += starts_frame.eq(side.last & side.last_row)
 
-        lanes = Signal(data.ArrayLayout(signed(port.lane_bits), port.lanes), name="lane")
+        lanes = Signal(data.ArrayLayout(signed(port.lane_bits), port.lanes * port.components), name="lane")
         for lane, sample in zip(lanes, self.i.payload.samples, strict=True):
             m.d.comb += lane.eq(sample)
         labels = side.labels if port.label_bits else Cat()

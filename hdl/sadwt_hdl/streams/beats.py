@@ -13,6 +13,7 @@ component, side by side. The components share the lane's label. The fields of a 
 Some blocks add the fields of `PLACE` or `LOW_ENDS`, or their own.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -85,6 +86,19 @@ def copy_side(target: data.View, source: data.View, **fields: Any) -> list[Any]:
     """Assignments to each field of `target`: from `fields`, or else from `source` if it has the field."""
     values = {name: source[name] for name, _ in source.shape()} | fields
     return [target[name].eq(values[name]) for name, _ in target.shape() if name in values]
+
+
+def pass_beats(source: Any, target: Any, order: Sequence[int] = ()) -> list[Any]:
+    """Assignments that join two streams of beats. The side of `target` may have fewer fields.
+
+    With `order`, a lane's component k is that lane's component `order[k]` in `source`.
+    """
+    order = order or [0]
+    statements = [target.valid.eq(source.valid), source.ready.eq(target.ready)]
+    for at, sample in enumerate(target.payload.samples):
+        component = at % len(order)
+        statements.append(sample.eq(source.payload.samples[at - component + order[component]]))
+    return statements + copy_side(target.payload.side, source.payload.side)
 
 
 def _divide_rounding_up(dividend: int, divisor: int) -> int:

@@ -213,9 +213,10 @@ def queue_of(layout: Any, least: int, block_ram: type[BlockRam], overshoot: int 
     return BlockQueue(layout, depth, block_ram, overshoot=overshoot)
 
 
-def queue_behind(layout: Any, clocks: int, period: int, block_ram: type[BlockRam], overshoot: int) -> Queue:
-    """A queue that keeps up with a beat every `period` clocks, when each arrives `clocks` after its claim."""
+def places_behind(clocks: int, period: int, overshoot: int) -> int:
+    """The depth that keeps up with a beat every `period` clocks, when each arrives `clocks` after its claim."""
     # A place is taken from its claim until `latency` + 1 clocks after its beat arrives. `room` stays high
     # only while the overshoot and one more place are free as well.
     in_flight = ceil((clocks + Queue.latency + 1) / period)
-    return queue_of(layout, in_flight + overshoot + 1, block_ram, overshoot)
+    least = in_flight + overshoot + 1
+    return least if least <= _LUT_RAM_DEPTH else least + BlockQueue.latency - Queue.latency

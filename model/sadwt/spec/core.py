@@ -15,6 +15,8 @@ CFG_BITS = 16
 MAX_SIDE = 2**CFG_BITS - 1
 MAX_LABEL_BITS = 8
 MAX_SINK_PAUSE = 2**20
+# The blanking that a manifest states holds for frames of this width and more.
+NARROWEST_LIVE = 256
 
 
 @dataclass(frozen=True, kw_only=True)

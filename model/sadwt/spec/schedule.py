@@ -3,6 +3,7 @@
 from .arithmetic import arithmetic
 from .core import CoreSettings
 from .settings import MAX_LEVELS, Settings
+from .video import Stack
 
 # The lines of video that the deeper levels may keep a frame waiting. With these, and two more for the
 # pipelines, a frame of 1080 lines still takes 0.98 pixels a clock a lane.
@@ -37,10 +38,10 @@ def datapath_levels(levels: int, lanes: int, spread: bool = False, most: int = M
 def waits_for_deeper_levels(core: CoreSettings) -> bool:
     """Whether each frame waits while one deeper level after another fills or drains its N lines.
 
-    An inverse core starts a frame with its deepest level. A packed stream ends one frame before it starts the
-    next. In other cores the deeper levels drain while the next frame comes in.
+    An inverse core starts a frame with its deepest level. A packed or framed stream ends one frame before
+    it starts the next. In other cores the deeper levels drain while the next frame comes in.
     """
-    return core.direction == "inverse" or core.output == "packed"
+    return core.direction == "inverse" or core.output != "levels"
 
 
 def waiting_lines(settings: Settings, lanes: int, groups: list[range]) -> float:
@@ -54,24 +55,27 @@ def waiting_lines(settings: Settings, lanes: int, groups: list[range]) -> float:
     return lines
 
 
-def core_datapaths(settings: Settings, core: CoreSettings) -> list[range]:
+def core_datapaths(settings: Settings, core: CoreSettings, stack: Stack | None = None) -> list[range]:
     """The levels that each datapath of a core serves. A loopback core has these in both directions.
+
+    They are those of the first stack, unless `stack` is another.
 
     Sharing makes a level slower. Where frames wait for that, this is the choice with the fewest datapaths
     that keeps the wait short enough, or if none does, the one with the shortest wait.
     """
+    lanes = stack.lanes(core.lanes) if stack else core.lanes
     if not waits_for_deeper_levels(core):
         # In a loopback core, a level that spreads its rows would need deeper bridges.
-        return datapath_levels(settings.levels, core.lanes, spread=core.direction == "forward")
+        return datapath_levels(settings.levels, lanes, spread=core.direction == "forward")
 
     def cost(groups: list[range]) -> tuple[float, int, float]:
         """What decides, in order: a wait that is too long, then the datapaths, then any wait."""
-        wait = waiting_lines(settings, core.lanes, groups)
+        wait = waiting_lines(settings, lanes, groups)
         return max(wait, _MOST_WAITING_LINES), len(groups), wait
 
     # A packed stream with a full mask falls below 0.98 of its lanes if a level spreads its rows.
     choices = [
-        datapath_levels(settings.levels, core.lanes, spread, most)
+        datapath_levels(settings.levels, lanes, spread, most)
         for spread in (False, core.direction == "inverse")
         for most in range(1, settings.levels + 1)
     ]

@@ -20,6 +20,11 @@ class Stack(NamedTuple):
     components: tuple[str, ...]
     x_step: int = 1
 
+    @property
+    def prefix(self) -> str:
+        """What the names of its blocks start with."""
+        return "chroma_" if self.x_step > 1 else ""
+
     def lanes(self, video_lanes: int) -> int:
         """The lanes of its first level, in a core of `video_lanes` pixels a clock."""
         return max(1, video_lanes // self.x_step)
