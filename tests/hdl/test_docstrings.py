@@ -34,6 +34,10 @@ from sadwt_hdl.levels.sequencer import Sequencer
 from sadwt_hdl.ports.compactor import Compactor
 from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
+from sadwt_hdl.colour.chroma import ChromaJoin, ChromaSplit
+from sadwt_hdl.video.announcer import Announcer
+from sadwt_hdl.video.gate import LineGate
+from sadwt_hdl.video.intake import Intake
 from sadwt_hdl.streams.beats import Format
 from sadwt_hdl.streams.queue import BlockQueue, Queue
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
@@ -116,6 +120,7 @@ def examples():
     slots = Slots([fmt], ISSUE_FLAGS)
     two_levels = Slots([replace(fmt, width=2), replace(fmt, width=1)], ISSUE_FLAGS)
     columns, rows = SMALL.plans()[0].passes
+    pair = replace(fmt, components=2)
     ops = arithmetic(SMALL.settings)
     loopback = Core(replace(SMALL, direction="loopback"))
     finest, deeper = loopback.inverse
@@ -141,6 +146,11 @@ def examples():
         FrameSampler: (FrameSampler(fmt), []),
         FrameHalver: (FrameHalver(fmt, Format.of_level(SMALL, 2)), []),
         Receiver: (Receiver(fmt, loopback.streams["s_axis_video"], pixel), ["o_ready"]),
+        Intake: (Intake(loopback.streams["s_axis_video"], 2), []),
+        Announcer: (Announcer(fmt), []),
+        LineGate: (LineGate(fmt.beat(pixel), 4), ["o_ready"]),
+        ChromaSplit: (ChromaSplit(pair, fmt, pair, pixel), ["luma_ready", "chroma_ready"]),
+        ChromaJoin: (ChromaJoin(pair, fmt, pair, pixel), ["o_ready"]),
         Compactor: (Compactor(two_lanes, 2, keeps_low=True), ["reached", "o_ready"]),
     }
 

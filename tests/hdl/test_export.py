@@ -28,7 +28,7 @@ def test_the_text_has_no_path_no_memory_contents_and_no_escaped_name():
     assert not re.search(r"/\w+/\w+/|\.py\b|\bram\[\d+\] = |\\", text)
     assert abs(len(wide.splitlines()) - len(text.splitlines())) < 50
     modules = re.findall(r"^module (\w+)", text, re.MULTILINE)
-    assert {"tiny__forward2__sequencer", "tiny__forward_datapath1__columns__step1__lane0"} < set(modules)
+    assert {"tiny__forward__level2__sequencer", "tiny__forward__datapath1__columns__step1__lane0"} < set(modules)
 
 
 def modules_of(config):
@@ -58,8 +58,8 @@ def test_ports_come_in_the_order_of_the_blocks_signature():
     modules = modules_of(TINY)
     assert modules["tiny"][1] == list(manifest(TINY)["ports"])
     step = ["clk", "centre", "left", "right", "selection_left", "selection_right", "result"]
-    assert modules["tiny__forward_datapath1__columns__step0__lane0"][1] == step
-    assert modules["tiny__forward_datapath2__rows__step1__lane0"][1] == step
+    assert modules["tiny__forward__datapath1__columns__step0__lane0"][1] == step
+    assert modules["tiny__forward__datapath2__rows__step1__lane0"][1] == step
 
 
 def test_the_streams_are_laid_out_as_documented():
