@@ -62,7 +62,7 @@ SMALL = CoreConfig(settings=Settings(levels=2), max_width=16, max_height=16)
 
 @pytest.fixture(scope="module")
 def instances():
-    """The blocks of five cores, which between them have every block and every optional port."""
+    """The blocks of a few cores, which between them have every block and every optional port."""
     found = {}
 
     def visit(fragment):
@@ -74,7 +74,7 @@ def instances():
     for config in (
         replace(SMALL, output="packed"),
         replace(SMALL, settings=Settings(levels=4), lanes=4),
-        replace(SMALL, direction="loopback", runtime_phase=True),
+        replace(SMALL, direction="loopback", runtime_phase=True, video="yuv422"),
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
     ):

@@ -7,7 +7,7 @@ import pytest
 from tests.hdl.blocks import collisions, simulate, watching_rams
 
 from sadwt_hdl.cells.generic import BlockRam
-from sadwt_hdl.streams.queue import BlockQueue, Queue, places_behind, queue_of
+from sadwt_hdl.streams.queue import BlockQueue, Queue, queue_behind
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
 
 BITS = 10
@@ -72,7 +72,7 @@ def test_a_blocked_queue_fills_to_its_depth(kind, depth, overshoot):
 @pytest.mark.parametrize("flight", [0, 3, 4, 9, 10, 11, 12, 13, 26, 27, 28, 29, 57, 58, 60])
 @pytest.mark.parametrize("period", [1, 2, 8])
 def test_a_queue_behind_a_pipeline_keeps_the_full_rate(period, flight, overshoot):
-    block = queue_of(BITS, places_behind(flight, period, overshoot), BlockRam, overshoot)
+    block = queue_behind(BITS, flight, period, BlockRam, overshoot)
     sent, seen = run_queue(block, 200, flight, overshoot, lambda *_: True, period=period)
     assert sent == [claim + flight for claim in range(overshoot, 200 - flight) if claim % period == 0]
     due = [(clock + block.latency, beat) for beat, clock in enumerate(sent)]

@@ -29,7 +29,7 @@ from sadwt_hdl.ports.frames import FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
 from sadwt_hdl.ports.transmitter import Transmitter
 from sadwt_hdl.streams.pipeline import Delay
-from sadwt_hdl.streams.queue import Queue, queue_of
+from sadwt_hdl.streams.queue import Queue, queue_behind
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
 
 
@@ -89,11 +89,10 @@ def narrow_shared_source():
 def no_overshoot_when_shared():
     """The queue of a level that shares its datapath keeps no place for the claims that follow `room`."""
 
-    def faulty(layout, least, block_ram, overshoot):
-        is_shared = "last_low" not in layout["side"].shape.members  # the cores here share their last level
-        return queue_of(layout, least, block_ram, 0 if is_shared else overshoot)
+    def faulty(layout, clocks, period, block_ram, overshoot):
+        return queue_behind(layout, clocks, period, block_ram, overshoot if period == 1 else 0)
 
-    return mock.patch("sadwt_hdl.levels.level.queue_of", faulty)
+    return mock.patch("sadwt_hdl.levels.level.queue_behind", faulty)
 
 
 def never_one_sided(m, value, name, **options):

@@ -11,7 +11,7 @@ from sadwt.spec.fixedpoint import Word
 from ..cells.choice import PLAIN, Cells
 from ..datapath.datapath import RESULT_FLAGS, Seat
 from ..streams.beats import LOW_ENDS, PLACE, copy_side
-from ..streams.queue import places_behind, queue_of
+from ..streams.queue import places_behind, queue_behind
 from ..streams.registers import decoupler
 from .rounding import Rounding
 from .sequencer import Sequencer
@@ -86,9 +86,8 @@ class Level(wiring.Component):
         if feeds_deeper:
             flags |= LOW_ENDS
         self.beat = fmt.beat(self.word, **flags)
-        places = places_behind(clocks, seat.period, Sequencer.overshoot)
-        self.queue = queue_of(self.beat, places, cells.block_ram, Sequencer.overshoot)
-        self.spare = self.queue.depth - places
+        self.queue = queue_behind(self.beat, clocks, seat.period, cells.block_ram, Sequencer.overshoot)
+        self.spare = self.queue.depth - places_behind(clocks, seat.period, Sequencer.overshoot)
         branches = 2 if feeds_deeper else 1
         self._output = decoupler(self.beat, seat.period, branches)
         self.latency = Sequencer.latency + clocks + self.queue.latency + self._output.latency

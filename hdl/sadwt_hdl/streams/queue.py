@@ -220,3 +220,8 @@ def places_behind(clocks: int, period: int, overshoot: int) -> int:
     in_flight = ceil((clocks + Queue.latency + 1) / period)
     least = in_flight + overshoot + 1
     return least if least <= _LUT_RAM_DEPTH else least + BlockQueue.latency - Queue.latency
+
+
+def queue_behind(layout: Any, clocks: int, period: int, block_ram: type[BlockRam], overshoot: int) -> Queue:
+    """A queue of at least `places_behind`."""
+    return queue_of(layout, places_behind(clocks, period, overshoot), block_ram, overshoot)
