@@ -5,6 +5,9 @@
     config       `CoreConfig`: everything that decides a core
     reading      `read_core`: the `CoreConfig` that a manifest describes
     core         `Core`: the blocks of one core, joined
+    video/       live video in, and gapless lines out
+    colour/      the colour transform, and 4:2:2 chroma
+    pyramid/     all the levels of one direction
     ports/       how video and coefficients enter and leave on AXI4-Stream
     levels/      each level's sequencer and queue, and what joins the levels
     datapath/    the two passes of the transform, which levels share

@@ -21,6 +21,7 @@ from sadwt_hdl import Core, CoreConfig
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam, Multiplier
 from sadwt_hdl.cells.ram import Ram
+from sadwt_hdl.colour.chroma import ChromaJoin, ChromaSplit
 from sadwt_hdl.datapath.boundary import RowBoundary
 from sadwt_hdl.datapath.columns import ColumnPass
 from sadwt_hdl.datapath.memory import ColumnScan, LineMemory
@@ -34,13 +35,12 @@ from sadwt_hdl.levels.sequencer import Sequencer
 from sadwt_hdl.ports.compactor import Compactor
 from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
-from sadwt_hdl.colour.chroma import ChromaJoin, ChromaSplit
-from sadwt_hdl.video.announcer import Announcer
-from sadwt_hdl.video.gate import LineGate
-from sadwt_hdl.video.intake import Intake
 from sadwt_hdl.streams.beats import Format
 from sadwt_hdl.streams.queue import BlockQueue, Queue
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
+from sadwt_hdl.video.announcer import Announcer
+from sadwt_hdl.video.gate import LineGate
+from sadwt_hdl.video.intake import Intake
 
 
 def block_classes():
@@ -66,7 +66,8 @@ def instances():
     found = {}
 
     def visit(fragment):
-        found.setdefault(type(fragment.origins[0]), []).append(fragment.origins[0])
+        for block in fragment.origins:  # a wrapper such as ResetInserter comes before its block
+            found.setdefault(type(block), []).append(block)
         for inner, _, _ in fragment.subfragments:
             if type(inner) is Fragment:
                 visit(inner)

@@ -28,7 +28,9 @@ def test_the_text_has_no_path_no_memory_contents_and_no_escaped_name():
     assert not re.search(r"/\w+/\w+/|\.py\b|\bram\[\d+\] = |\\", text)
     assert abs(len(wide.splitlines()) - len(text.splitlines())) < 50
     modules = re.findall(r"^module (\w+)", text, re.MULTILINE)
-    assert {"tiny__forward__level2__sequencer", "tiny__forward__datapath1__columns__step1__lane0"} < set(modules)
+    assert {"tiny__forward__level2__sequencer", "tiny__forward__datapath1__columns__step1__lane0"} < set(
+        modules
+    )
 
 
 def modules_of(config):

@@ -138,7 +138,7 @@ class ChromaJoin(wiring.Component):
 
     Timing
     ------
-    The latency is 0. For example, with one lane and `o.ready` high::
+    The latency is 0 clocks. For example, with one lane and `o.ready` high::
 
         clock            0  1  2  3
         luma_valid       1  1  1  0

@@ -115,7 +115,9 @@ class ColumnPass(wiring.Component):
         stages = [stage for stage in (self._before, *self._steps, self._after) if stage is not None]
         self.latency = _START + sum(stage.latency for stage in stages)
         self.words: list[Word] = [plan.source, *made[1:-1]]
-        self._recent: dict[str, Any] = {"sample": data.ArrayLayout(shape_of(plan.source), slots.fmt.components)}
+        self._recent: dict[str, Any] = {
+            "sample": data.ArrayLayout(shape_of(plan.source), slots.fmt.components)
+        }
         self.history_bits = 0
         if slots.fmt.label_bits:
             self._recent["history"] = ColumnBoundary.history_layout(slots.fmt.label_bits, len(ops.steps))

@@ -174,7 +174,9 @@ class Datapath(wiring.Component):
             m.d.comb += wires.turn.eq(scheduler.turns[index])
             # The samples get all their level's fraction bits, and from here on they are plain integers.
             beat = Signal(layout, name=f"level{seat.plan.level}_beat")
-            word = replace(self._source, frac_bits=seat.result.frac_bits) if len(self.seats) > 1 else seat.source
+            word = (
+                replace(self._source, frac_bits=seat.result.frac_bits) if len(self.seats) > 1 else seat.source
+            )
             for sample, own in zip(beat.samples, wires.issue.payload.samples, strict=True):
                 m.d.comb += sample.eq(convert(own, seat.source, word))
             m.d.comb += copy_side(beat.side, wires.issue.payload.side)

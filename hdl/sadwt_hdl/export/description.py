@@ -12,7 +12,6 @@ from amaranth.lib.wiring import In
 
 from sadwt.config import MANIFEST_VERSION
 from sadwt.spec.registers import registers_of
-
 from sadwt.spec.video import Stack
 
 from ..config import CoreConfig
@@ -133,7 +132,9 @@ def _storage(core: Core) -> Iterator[Storage]:
     for transform in [*core.analyses, *core.syntheses]:
         prefix = transform.stack.prefix
         for level in transform.seating.levels:
-            yield Storage(f"{prefix}{_direction(level)}{level.plan.level}", level.queue.depth, level.beat.size)
+            yield Storage(
+                f"{prefix}{_direction(level)}{level.plan.level}", level.queue.depth, level.beat.size
+            )
         for number, spreader in transform.seating.spreaders.items():
             yield Storage(f"{prefix}spreader{number}", spreader.depth, spreader.beat.size)
     for analysis in core.analyses if core.bridges else []:

@@ -44,7 +44,7 @@ class LevelOutputs(wiring.Component):
 
     Timing
     ------
-    The latency is 0.
+    The latency is 0 clocks.
     """
 
     latency = 0

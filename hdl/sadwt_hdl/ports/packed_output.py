@@ -33,7 +33,7 @@ class PackedOutput(wiring.Component):
 
     Timing
     ------
-    The latency is the packer's.
+    The latency is the packer's 9 clocks.
     """
 
     latency = Packer.latency

@@ -91,7 +91,9 @@ class Receiver(wiring.Component):
 
     latency = 2
 
-    def __init__(self, fmt: Format, port: Port, word: Word, *, previews: bool = False, shared_chroma: bool = False):
+    def __init__(
+        self, fmt: Format, port: Port, word: Word, *, previews: bool = False, shared_chroma: bool = False
+    ):
         self.word = word
         self._shared_chroma = shared_chroma
         self._fmt = fmt

@@ -24,6 +24,8 @@ class LineQueue(BlockQueue):
         The beats that the memory holds: more than a line's.
     block_ram
         The kind of block RAM.
+    overshoot
+        How many places the writer may still claim once `room` has fallen.
 
     Ports
     -----
@@ -34,7 +36,7 @@ class LineQueue(BlockQueue):
     claim : in, 1 bit
         High for one clock for each beat, to reserve its place.
     room : out, 1 bit
-        A place is unclaimed.
+        More than `overshoot` places are unclaimed.
 
     Timing
     ------
