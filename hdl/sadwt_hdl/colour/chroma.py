@@ -40,8 +40,8 @@ class ChromaSplit(wiring.Component):
 
     Timing
     ------
-    The latency is 1 clock. For example, with one lane, a pair whose odd pixel alone is inside, and both outputs
-    ready::
+    The latency is 1 clock. For example, with one lane, a pair whose odd pixel alone is inside, and both
+    outputs ready::
 
         clock                 0  1  2  3
         i_valid               0  1  1  0

@@ -15,10 +15,10 @@ from .datapath import NOTICE, Datapath
 class PairedDatapath(Datapath):
     """A `Datapath` for beats of two components, with the arithmetic of one.
 
-    With one pixel a clock, a pair of Cb and Cr comes in every second clock only. So each turn lasts two clocks,
-    and the second component has the slot that would be idle. To the passes, each component of each level is
-    a level of its own. The two share all that is outside: a sequencer, a queue and their labels. For levels 2
-    to 4::
+    With one pixel a clock, a pair of Cb and Cr comes in every second clock only. So each turn lasts two
+    clocks, and the second component has the slot that would be idle. To the passes, each component of each
+    level is a level of its own. The two share all that is outside: a sequencer, a queue and their labels. For
+    levels 2 to 4::
 
         clock   0    1    2    3    4    5    6    7
         slot    2Cb  2Cr  3Cb  3Cr  2Cb  2Cr  4Cb  4Cr

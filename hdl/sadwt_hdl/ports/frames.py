@@ -18,7 +18,8 @@ def frame_layout(fmt: Format) -> data.StructLayout:
     """The description of one frame at one level.
 
     `last_x` and `last_y` are the indices of its last column and its last row. They mean nothing if the size
-    is `bad`: 0, past the maximum, or an odd width of 4:2:2. `phases` and `threshold` follow, if the level's beats have them.
+    is `bad`: 0, past the maximum, or an odd width of 4:2:2. `phases` and `threshold` follow, if the level's
+    beats have them.
     """
     fields = {
         "last_x": max(fmt.lane_index_bits + 1, (fmt.width - 1).bit_length()),
@@ -97,8 +98,8 @@ class FrameSampler(wiring.Component):
         m.d.sync += sampled.eq(self.sample | ~self.room)
         m.d.sync += self.o.valid.eq(Mux(vacant, sampled, ~self.o.ready))
 
-        # The first stage follows the inputs while there is room. `sample` itself comes too late in the clock to
-        # enable so many registers.
+        # The first stage follows the inputs while there is room. `sample` itself comes too late in the clock
+        # to enable so many registers.
         cfg = {}
         for name in cfg_ports(fmt):
             port = getattr(self, name)

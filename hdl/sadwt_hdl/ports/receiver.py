@@ -63,7 +63,8 @@ class Receiver(wiring.Component):
     begins : out, 1 bit
         High in the clock in which it takes a `frame` that it will pass on.
     abandon : in, 1 bit
-        Beats have been lost. That is a fault, and the beat in the input register is dropped, with its `frame`.
+        Beats have been lost. That is a fault, and the beat in the input register is dropped, with its
+        `frame`.
     verdicts : out, pipe of 1 bit
         For each frame of `o`, together with its last beat: it has had a fault.
     error : out, 1 bit

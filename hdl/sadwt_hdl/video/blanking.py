@@ -74,7 +74,8 @@ def _stalls(analysis: Analysis, narrowest: int) -> list[_Stall]:
     """How the levels of one stack can hold up the input in mid-frame.
 
     A row's first beat waits up to a period for its level's turn, and the finer level's results back up for so
-    long. The spare places of that level's queue take some of it, and the rest goes on to the next finer level.
+    long. The spare places of that level's queue take some of it, and the rest goes on to the next finer
+    level.
     """
     seating = analysis.seating
     stalls = []
@@ -97,8 +98,8 @@ def _stalls(analysis: Analysis, narrowest: int) -> list[_Stall]:
 def frame_gap(analysis: Analysis, width: int, lanes: int, closing: int | None) -> int:
     """The clocks that one stack needs from a frame's last beat to the next one's first.
 
-    After its last row, each level in turn drains the lines that it holds. It must be done when the next frame's
-    first row reaches it, which is later by the lines that the finer levels hold back.
+    After its last row, each level in turn drains the lines that it holds. It must be done when the next
+    frame's first row reaches it, which is later by the lines that the finer levels hold back.
     """
     seating = analysis.seating
     video_line = ceil(width / lanes)

@@ -46,7 +46,8 @@ class LineQueue(BlockQueue):
     latency = BlockQueue.latency + 2
 
     def _readable(self, m: Module, write_at: Value) -> Value:
-        # One pointer stands behind the last whole line. A second runs after it, and frees a beat in each clock.
+        # One pointer stands behind the last whole line. A second runs after it, and frees a beat in each
+        # clock.
         lines_end_at = Signal.like(write_at, name="lines_end_at")
         with m.If(self.i.valid & self.i.payload.side.last):
             m.d.sync += lines_end_at.eq(write_at + 1)

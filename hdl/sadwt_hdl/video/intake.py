@@ -22,10 +22,11 @@ _IN_FLIGHT = BlockQueue.latency + _OVERSHOOT + 1
 class Intake(wiring.Component):
     """Takes a beat of video in every clock, while the blocks behind it stall for a while.
 
-    When the queue is full, `axis.tready` falls, and a source that can wait loses nothing. One that cannot shows
-    itself by the next beat that it offers: sooner or later that has other marks, `tuser[0]` and `tlast`, than
-    the beat that was refused. That is an *overflow*. The queue is then emptied, and beats are taken and dropped
-    up to the next start of frame. So the core catches up with the source, and does not trail it for ever.
+    When the queue is full, `axis.tready` falls, and a source that can wait loses nothing. One that cannot
+    shows itself by the next beat that it offers: sooner or later that has other marks, `tuser[0]` and
+    `tlast`, than the beat that was refused. That is an *overflow*. The queue is then emptied, and beats are
+    taken and dropped up to the next start of frame. So the core catches up with the source, and does not
+    trail it for ever.
 
     Parameters
     ----------
