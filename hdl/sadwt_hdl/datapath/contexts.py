@@ -106,6 +106,7 @@ class Contexts:
     def _alternating(self, value: Any, name: str) -> Context:
         """Two levels take every other slot, so their copies go round a ring of two registers."""
         context = self._ports(value, name)
-        resting = register(self._m, Mux(context.store, context.new, value), f"{name}_of_other_level")
+        resting = Signal.like(value, name=f"{name}_of_other_level", reset_less=True)
+        self._m.d.sync += resting.eq(Mux(context.store, context.new, value))
         self._m.d.sync += value.eq(resting)
         return context._replace(stored=resting)

@@ -16,7 +16,7 @@ from .seating import Seating
 
 
 class Synthesis(wiring.Component):
-    """The inverse levels of one stack, each fed with its coefficients and with the next deeper level's output.
+    """The inverse levels of one stack, each fed with its coefficients and the next deeper level's output.
 
     Parameters
     ----------

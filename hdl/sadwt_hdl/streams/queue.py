@@ -214,7 +214,7 @@ def queue_of(layout: Any, least: int, block_ram: type[BlockRam], overshoot: int 
 
 
 def places_behind(clocks: int, period: int, overshoot: int) -> int:
-    """The depth that keeps up with a beat every `period` clocks, when each arrives `clocks` after its claim."""
+    """The depth for a beat every `period` clocks, when each arrives `clocks` after its claim."""
     # A place is taken from its claim until `latency` + 1 clocks after its beat arrives. `room` stays high
     # only while the overshoot and one more place are free as well.
     in_flight = ceil((clocks + Queue.latency + 1) / period)
