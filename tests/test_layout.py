@@ -36,7 +36,7 @@ FLOORS = {
         "colour",
         "datapath",
         "levels",
-        "ports pyramid colour",
+        "ports pyramid",
         "video",
         "core",
         "export",

@@ -64,8 +64,8 @@ class Core(wiring.Component):
         The parts at both ends. Each has the core's streams as members of their names, the inner streams as
         `outputs` or `inputs`, a `latency`, and its queues as `storage`. The input also has `error` and the
         `cfg_*` inputs.
-    analyses, syntheses
-        The transform of each stack, in each direction that the core has.
+    analyses, syntheses, transforms
+        The transform of each stack, in each direction that the core has, and all of these.
     stack_bridges
         In a loopback core, what joins each forward level to its inverse, by the level's name.
     forward, inverse, bridges
@@ -85,6 +85,7 @@ class Core(wiring.Component):
         stacks = VIDEOS[config.video].stacks
         self.analyses = [Analysis(config, stack) for stack in stacks if config.direction != "inverse"]
         self.syntheses = [Synthesis(config, stack) for stack in stacks if config.direction != "forward"]
+        self.transforms: list[Analysis | Synthesis] = [*self.analyses, *self.syntheses]
         self.forward = self.analyses[0].seating.levels if self.analyses else []
         self.inverse = self.syntheses[0].seating.levels if self.syntheses else []
         self.stack_bridges = self._bridges()
@@ -107,7 +108,8 @@ class Core(wiring.Component):
     def _input(self) -> Any:
         config = self.config
         if self.blanking is not None:
-            return VideoInput(config, self.streams["s_axis_video"], self.blanking.backlog + config.sink_pause)
+            backlog = self.blanking.backlog + self.blanking.shortfall + config.sink_pause
+            return VideoInput(config, self.streams["s_axis_video"], backlog)
         return LevelInputs(config, _levels_of(self.syntheses), self.streams)
 
     def _output(self) -> Any:
@@ -166,7 +168,7 @@ class Core(wiring.Component):
             m.d.comb += getattr(self.input, name).eq(getattr(self, name))
 
     def _analyse(self, m: Module, pixels: Streams) -> Streams:
-        coefficients = {}
+        coefficients: dict[str, Any] = {}
         for analysis in self.analyses:
             m.submodules[f"{analysis.stack.prefix}forward"] = analysis
             wiring.connect(m, pixels[analysis.stack.letter], analysis.i)

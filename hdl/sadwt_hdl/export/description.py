@@ -40,8 +40,7 @@ def describe(core: Core) -> dict[str, Any]:
         direction = "input" if member.flow == In else "output"
         ports[name] = {"direction": direction, "bits": Shape.cast(member.shape).width}
     levels = core.forward + core.inverse
-    transforms = [*core.analyses, *core.syntheses]
-    datapaths = [(each.stack, datapath) for each in transforms for datapath in each.seating.datapaths]
+    datapaths = [(each.stack, datapath) for each in core.transforms for datapath in each.seating.datapaths]
     lines = [_line_memory(stack, datapath, seat) for stack, datapath in datapaths for seat in datapath.seats]
     queues = [_queue(storage) for storage in _storage(core)]
     gate_lines = VideoOutput.lines if core.inverse else 0
@@ -129,7 +128,7 @@ def _line_memory(stack: Stack, datapath: Datapath, seat: Seat) -> dict[str, Any]
 def _storage(core: Core) -> Iterator[Storage]:
     """Every queue of a core, from its input to its output."""
     yield from core.input.storage
-    for transform in [*core.analyses, *core.syntheses]:
+    for transform in core.transforms:
         prefix = transform.stack.prefix
         for level in transform.seating.levels:
             yield Storage(

@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from sadwt.spec.core import NARROWEST_LIVE
+from sadwt.spec.core import NARROW_FRAME_BLANKING, NARROW_LINE_BLANKING, NARROWEST_LIVE
 
 from ..config import CoreConfig
 from ..datapath.memory import LineMemory
@@ -33,12 +33,17 @@ class Blanking(NamedTuple):
         The least width for which those lines are enough.
     backlog
         The most beats that then wait in the intake.
+    shortfall
+        The beats that wait as well when a narrow frame starts after only the blanking that every core must
+        take. A pipeline of many lanes and levels can be longer than those short lines. The core then starts
+        the frame late, and makes that up between its lines.
     """
 
     line_clocks: int
     frame_lines: int
     narrowest: int
     backlog: int
+    shortfall: int
 
 
 def least_blanking(config: CoreConfig, analyses: Sequence[Analysis], closing: int | None) -> Blanking:
@@ -55,12 +60,15 @@ def least_blanking(config: CoreConfig, analyses: Sequence[Analysis], closing: in
     # The roundings to whole beats repeat within this many pixels, and otherwise the need only falls or rises.
     span = config.lanes << config.settings.levels
     widths = range(narrowest, config.max_width + 1)
-    frame_lines = 0
+    frame_lines = shortfall = 0
     for width in {*widths[:span], *widths[-span:]}:
         gap = backlog + max(frame_gap(analysis, width, config.lanes, closing) for analysis in analyses)
-        line = ceil(width / config.lanes) + line_clocks
-        frame_lines = max(frame_lines, ceil((gap - line_clocks) / line))
-    return Blanking(line_clocks, frame_lines, narrowest, backlog)
+        beats = ceil(width / config.lanes)
+        frame_lines = max(frame_lines, ceil((gap - line_clocks) / (beats + line_clocks)))
+        if width >= NARROWEST_LIVE:
+            usual_clocks = int(NARROW_LINE_BLANKING * beats)
+            shortfall = max(shortfall, gap - usual_clocks - NARROW_FRAME_BLANKING * (beats + usual_clocks))
+    return Blanking(line_clocks, frame_lines, narrowest, backlog, shortfall)
 
 
 class _Stall(NamedTuple):

@@ -17,6 +17,9 @@ MAX_LABEL_BITS = 8
 MAX_SINK_PAUSE = 2**20
 # The blanking that a manifest states holds for frames of this width and more.
 NARROWEST_LIVE = 256
+# Every core takes such frames with this blanking: a share of each line, and lines after each frame.
+NARROW_LINE_BLANKING = 0.15
+NARROW_FRAME_BLANKING = 22
 
 
 @dataclass(frozen=True, kw_only=True)
