@@ -6,6 +6,7 @@
 The parts, each of which imports only from those below it:
 
 - cosim, vectors, proofs: the three ways to verify a core.
+- jobs: what cosim tells an engine to do.
 - judging: what the model expects, and the comparison with what came out.
 - stimulus and engines: what a core is given, and the simulators that give it.
 - beats, design, sources, templates: a stream's bit layout, a core's cached Verilog and manifest, Verilog

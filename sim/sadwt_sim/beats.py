@@ -2,10 +2,11 @@
 
 Beats are held in an array of bytes with one row for each beat::
 
-    | tdata, little-endian | tuser, little-endian | tlast |
+    | tdata | tuser | tkeep | tlast |
 
-tdata and tuser are each padded to whole bytes, and tlast has a byte of its own. Bit 0 of tuser flags the
-start of a frame, and the lanes' labels follow it.
+Each signal is little-endian and padded to whole bytes, and one that the stream lacks takes no room. Bit 0 of
+tuser flags the start of a frame, and the lanes' labels follow it. A lane of tdata holds one sample for each
+component.
 """
 
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sadwt.spec.video import VIDEOS
 from sadwt.support.arrays import Array
 
 Beats = NDArray[np.uint8]
@@ -56,7 +58,10 @@ def get_field(beats: Beats, offset: int, bits: int, signed: bool = False) -> NDA
 
 @dataclass(frozen=True, kw_only=True)
 class Stream:
-    """The layout of one stream. Every field but `name` is the key of that name in a core's manifest."""
+    """The layout of one stream. Every field but `name` is the key of that name in a core's manifest.
+
+    The fields with a default are missing from the manifests of earlier releases.
+    """
 
     name: str
     lanes: int
@@ -66,16 +71,26 @@ class Stream:
     level: int | None
     tdata_bits: int
     tuser_bits: int
+    components: int = 1
+    stack: str | None = None
+    tkeep_bits: int = 0
 
     @classmethod
     def all_of(cls, manifest: Mapping[str, Any], direction: str) -> list["Stream"]:
-        """A core's "input" or "output" streams, finest level first."""
+        """A core's "input" or "output" streams: stack by stack, and finest level first."""
         keys = [field.name for field in fields(cls) if field.name != "name"]
-        return [
-            cls(name=name, **{key: entry[key] for key in keys})
-            for name, entry in sorted(manifest["streams"].items())
+        streams = [
+            cls(name=name, **{key: entry[key] for key in keys if key in entry})
+            for name, entry in manifest["streams"].items()
             if entry["direction"] == direction
         ]
+        letters = [stack.letter for stack in VIDEOS[manifest.get("video", "grey")].stacks]
+        return sorted(streams, key=lambda each: (letters.index(each.stack or letters[0]), each.level or 0))
+
+    @property
+    def samples(self) -> int:
+        """The samples in a beat. Sample `lane * components + c` is component c of that lane."""
+        return self.lanes * self.components
 
     @property
     def user_byte(self) -> int:
@@ -83,14 +98,19 @@ class Stream:
         return whole_bytes(self.tdata_bits)
 
     @property
+    def keep_byte(self) -> int:
+        """The column of a `Beats` array at which tkeep starts."""
+        return self.user_byte + whole_bytes(self.tuser_bits)
+
+    @property
     def beat_bytes(self) -> int:
         """The length of a row of a `Beats` array."""
-        return self.user_byte + whole_bytes(self.tuser_bits) + 1
+        return self.keep_byte + whole_bytes(self.tkeep_bits) + 1
 
     @property
     def padding_bits(self) -> int:
         """The bits of tdata above the last lane."""
-        return self.tdata_bits - self.lanes * self.lane_bits
+        return self.tdata_bits - self.samples * self.lane_bits
 
     def line_beats(self, width: int) -> int:
         """The number of beats in a line of `width` samples."""
@@ -105,14 +125,17 @@ class Stream:
         return np.zeros((count, self.beat_bytes), np.uint8)
 
     def pack(self, values: Array, labels: Array, spare: Array | int = 0) -> Beats:
-        """One frame's beats. Lanes past the end of a line get label 0 and the sample `spare`."""
+        """One frame's beats. Lanes past the end of a line get label 0 and the samples `spare`.
+
+        `values` and `spare` have the components as a last axis, which they may lack if there is only one.
+        """
         height, width = labels.shape
         per_line = self.line_beats(width)
         beats = self.blank(height * per_line)
         if not len(beats):
             return beats
-        for lane, lane_values in enumerate(self._by_lane(values, spare)):
-            put_field(beats, lane * self.lane_bits, self.lane_bits, lane_values)
+        for sample, sample_values in enumerate(self._by_lane(values, spare)):
+            put_field(beats, sample * self.lane_bits, self.lane_bits, sample_values)
         if self.label_bits:
             for lane, lane_labels in enumerate(self._by_lane(labels, 0)):
                 put_field(beats, self._label_offset(lane), self.label_bits, lane_labels)
@@ -121,21 +144,33 @@ class Stream:
         return beats
 
     def _by_lane(self, plane: Array, fill: Array | int) -> Array:
-        """A plane as (lane, beat), with `fill` in the spare lanes."""
-        height, width = plane.shape
+        """A plane as (sample, beat), with `fill` in the spare lanes."""
+        height, width, *components = plane.shape
         if spare := self.spare_lanes(width):
-            filler = np.broadcast_to(fill, (height, spare)).astype(plane.dtype)
+            filler = np.broadcast_to(fill, (height, spare, *components)).astype(plane.dtype)
             plane = np.hstack([plane, filler])
-        return plane.reshape(-1, self.lanes).T
+        return plane.reshape(height * self.line_beats(width), -1).T
+
+    def pack_bytes(self, data: bytes) -> Beats:
+        """The beats of a stream with tkeep that carry `data`, which is whole beats. The last has tlast."""
+        beats = self.blank(len(data) // self.user_byte)
+        beats[:, : self.user_byte] = np.frombuffer(data, np.uint8).reshape(-1, self.user_byte)
+        beats[:, self.keep_byte : TLAST] = np.packbits(np.ones(self.tkeep_bits, bool), bitorder="little")
+        beats[-1, TLAST] = 1
+        return beats
+
+    def data_bytes(self, beats: Beats) -> bytes:
+        """Each beat's tdata, as a DMA writes it to memory."""
+        return beats[:, : self.user_byte].tobytes()
 
     def _label_offset(self, lane: int) -> int:
         return 8 * self.user_byte + 1 + lane * self.label_bits
 
     def values(self, beats: Beats) -> NDArray[np.int64]:
-        """The samples, as (beat, lane)."""
+        """The samples, as (beat, sample)."""
         bits = self.lane_bits
-        lanes = [get_field(beats, lane * bits, bits, self.signed) for lane in range(self.lanes)]
-        return np.stack(lanes, axis=1)
+        samples = [get_field(beats, sample * bits, bits, self.signed) for sample in range(self.samples)]
+        return np.stack(samples, axis=1)
 
     def labels(self, beats: Beats) -> NDArray[np.int64]:
         """The labels, as (beat, lane). A stream without labels gives 1 throughout."""
@@ -146,7 +181,7 @@ class Stream:
 
     def padding(self, beats: Beats) -> NDArray[np.int64]:
         """Each beat's bits of tdata above the last lane. The stream must have some."""
-        return get_field(beats, self.lanes * self.lane_bits, self.padding_bits)
+        return get_field(beats, self.samples * self.lane_bits, self.padding_bits)
 
     def start_flags(self, beats: Beats) -> Array:
         """Each beat's start-of-frame flag."""

@@ -9,8 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from sadwt import InputError
 from sadwt.support.atomic import replacing
 from sadwt.support.errors import one_of, whole_number
@@ -19,14 +17,17 @@ from sadwt.support.processes import watch
 
 from .design import cell_models_of, verilog_of
 from .engines import cocotb_engine, native, toolchain
-from .engines.job import PROGRESS_PREFIX, Batch, Due, Event, Job, beats_file, pauses_file, read_events
+from .engines.job import PROGRESS_PREFIX, Event, Job, Received, read_events
 from .engines.programs import failure
+from .jobs import write_job
 from .judging.judge import judge
 from .judging.result import Result
-from .judging.traffic import FrameTraffic, Traffic
+from .judging.spool import spool
+from .judging.traffic import Traffic
 from .sources import TEXT_NAME, Source, read_sources, with_models
 from .stimulus.frames import Frame
-from .stimulus.stalls import MAX_SEED, Stalls, pauses
+from .stimulus.stalls import MAX_SEED, Stalls
+from .stimulus.timing import blanking_of, cure
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
@@ -35,6 +36,7 @@ ENGINES = {"cocotb": cocotb_engine, "native": native}
 # From this many input beats on, an optimised build repays its longer compilation.
 _LARGE_BEATS = 400_000
 _PROGRESS_SECONDS = 3.0
+_DUMP_BEATS = 1 << 16  # so many are copied at a time
 
 
 def cosimulate(
@@ -43,9 +45,11 @@ def cosimulate(
     *,
     engine: str = "cocotb",
     stalls: Stalls | None = None,
+    timing: str | Sequence[int] | None = None,
     seed: int = 0,
     verilog: Source | Iterable[Source] | None = None,
     waves: str | os.PathLike[str] | None = None,
+    dump: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Send frames back to back through a core, and compare every bit that comes out with the model.
@@ -58,11 +62,16 @@ def cosimulate(
     config : CoreConfig
         The core.
     frames : Frame or iterable of Frame
-        They may differ in size, shape, phases and threshold.
+        They may differ in size, shape, phases and threshold. They are taken one at a time and kept on disk,
+        so a generator can give a whole video.
     engine : {"cocotb", "native"}
         What drives the streams: cocotbext-axi, or a compiled harness that is fast enough for HD frames.
     stalls : Stalls, optional
         Random pauses of the sources and the sinks. By default there are none.
+    timing : str or (int, int), optional
+        Makes the video source a live one, which offers each beat for one clock only. It has the blanking of
+        "720p60", "1080p60" or "2160p60", whatever the frames' size; or the "least" that the core's manifest
+        allows; or (clocks after each line, blank lines after each frame). A lost beat fails the run.
     seed : int
         Picks the pauses, the power-up contents, and the noise in all that the core must ignore.
     verilog : str, path, or list of those, optional
@@ -72,6 +81,8 @@ def cosimulate(
         one of those primitives.
     waves : path, optional
         A ``.vcd`` file to write, whatever the verdict.
+    dump : path, optional
+        A file for the bytes that a DMA would write from the core's one output stream, whatever the verdict.
     progress : callable, optional
         Called with a line of text at each slow step.
 
@@ -104,22 +115,29 @@ def cosimulate(
         raise InputError(f"waves are written as VCD, so the name must end in .vcd: {waves}")
     sources = None if verilog is None else read_sources(verilog)
     tell = progress or (lambda message: None)
+    stalls = stalls or Stalls()
     toolchain.find_tools()  # report a missing tool before the model's work, which can be long
 
+    if dump is not None and config.direction == "forward" and config.output == "levels":
+        raise InputError(
+            "a dump is of one stream, and this core has one a level: use framed or packed output"
+        )
     traffic = Traffic(config, seed)
-    grey_frames = traffic.of_frames(frames)
-    batches = _split_at_resets(grey_frames)
+    blanking = None if timing is None else blanking_of(timing, traffic.manifest, stalls)
     top = traffic.manifest["top"]
     port_bits = {name: port["bits"] for name, port in traffic.manifest["ports"].items()}
     recipe = replace(ENGINES[engine].recipe(traffic.manifest), ports=port_bits)
     environment = ENGINES[engine].environment(top)
-    beats = sum(len(frame.sent[0]) for frame in grey_frames)
-    if engine == "cocotb" and beats >= _LARGE_BEATS:
-        tell(f"note: cocotb takes minutes over {beats} beats, and the native engine seconds")
 
     with ExitStack() as stack:
         trace = None if waves is None else stack.enter_context(replacing(waves))
+        memory = None if dump is None else stack.enter_context(replacing(dump))
         folder = stack.enter_context(scratch_folder())
+        batches = spool(folder, traffic, frames, _throttled(tell))
+        job = write_job(folder, traffic, batches, stalls, blanking, seed)
+        beats = sum(frame.beats for batch in batches for frame in batch)
+        if engine == "cocotb" and beats >= _LARGE_BEATS:
+            tell(f"note: cocotb takes minutes over {beats} beats, and the native engine seconds")
         program = toolchain.build(
             with_models(sources or [(TEXT_NAME, verilog_of(config, tell))], cell_models_of(config)),
             top,
@@ -128,90 +146,31 @@ def cosimulate(
             waves=trace is not None,
             progress=tell,
         )
-        job = _write_job(folder, traffic, batches, stalls or Stalls(), seed)
         # Random power-up values. For Verilator a seed of 0 means one that differs from run to run.
         command = [str(program), "+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}"]
         if trace:
             command.append("--trace")
-        events = _run(command, environment, folder, job, tell)
+        events = _run(command, environment, folder, job, _throttled(tell))
         if trace:
             shutil.copyfile(folder / "dump.vcd", trace)
-        return judge(folder, traffic, batches, events, engine)
+        if memory:
+            _write_dump(memory, [Received(folder, n, traffic.sinks[0]) for n in range(events[-1].batch + 1)])
+        narrowest = min(frame.width for batch in batches for frame in batch)
+        advice = cure(traffic.manifest, blanking, stalls, narrowest) if blanking else ""
+        return judge(folder, traffic, batches, events, engine=engine, cure=advice, tell=_throttled(tell))
 
 
-def _split_at_resets(frames: Sequence[FrameTraffic]) -> list[list[FrameTraffic]]:
-    """The frames in batches. A frame that is cut short by a reset is the last of its batch."""
-    if not frames:
-        raise InputError("there is no frame to simulate")
-    batches: list[list[FrameTraffic]] = [[]]
-    for frame, following in zip(frames, [*frames[1:], None], strict=True):
-        if frame.fault == "short-frame" and (following is None or following.fault == "no-start"):
-            raise InputError("a short frame needs a start of frame after it, or it is only unfinished")
-        batches[-1].append(frame)
-        if frame.reset_after and following is not None:
-            batches.append([])
-    return batches
+def _throttled(tell: Callable[[str], None]) -> Callable[[str], None]:
+    """A function that passes a message on only if `_PROGRESS_SECONDS` have gone by without one."""
+    last_report = time.monotonic()
 
+    def report(message: str) -> None:
+        nonlocal last_report
+        if time.monotonic() - last_report > _PROGRESS_SECONDS:
+            last_report = time.monotonic()
+            tell(message)
 
-def _write_job(
-    folder: Path, traffic: Traffic, batches: Sequence[Sequence[FrameTraffic]], stalls: Stalls, seed: int
-) -> Job:
-    """Write all the files that an engine reads. engines/job.py lists them."""
-    rng = np.random.default_rng([seed, 1])  # a sequence apart from that of the noise in `traffic`
-    for source in traffic.sources:
-        pauses(stalls.idle, stalls.burst, rng).tofile(pauses_file(folder, source.name))
-    for sink in traffic.sinks:
-        pauses(stalls.stall, stalls.burst, rng).tofile(pauses_file(folder, sink.name))
-    for number, batch in enumerate(batches):
-        for index, source in enumerate(traffic.sources):
-            with beats_file(folder, number, source.name).open("wb") as file:
-                for frame in batch:
-                    frame.sent[index].tofile(file)
-
-    frames = [frame for batch in batches for frame in batch]
-    longest_line = max(traffic.sources[0].line_beats(frame.width) for frame in frames)
-    # A generous bound on the clocks in which a core empties itself: some lines and a pipeline for each
-    # level, and twice that for a loopback core.
-    drain_clocks = 2 * traffic.config.settings.levels * (100 + 8 * longest_line)
-    job = Job(
-        seed=int(rng.integers(1, 2**63)),
-        # A core can also show nothing for a whole frame, while it fills in one that it has abandoned.
-        hang_clocks=4 * (drain_clocks + max(frame.area for frame in frames)),
-        tail_clocks=drain_clocks // 8,
-        lazy=stalls.lazy,
-        sources=[source.name for source in traffic.sources],
-        sinks=[sink.name for sink in traffic.sinks],
-        cfg_ports=list(traffic.cfg_bits),
-        batches=[_describe_batch(traffic, batch) for batch in batches],
-    )
-    job.write(folder)
-    return job
-
-
-def _describe_batch(traffic: Traffic, frames: Sequence[FrameTraffic]) -> Batch:
-    """What an engine must know of the frames between two resets."""
-    *earlier, last = frames
-    cut_after = 0
-    if last.reset_after:
-        cut_after = sum(len(frame.sent[0]) for frame in earlier) + last.reset_after
-
-    due = []
-    for index in range(len(traffic.sinks)):
-        parts = [frame.expected[index].due for frame in frames]
-        due.append(
-            Due(
-                beats=sum(part.beats for part in parts),
-                lines=sum(part.lines for part in parts),
-                most_beats=sum(part.most_beats for part in parts),
-            )
-        )
-
-    cfg_values: list[int] = []
-    for frame in frames:
-        has_start = traffic.sources[0].start_flags(frame.sent[0])[0]  # a "no-start" fault takes it off
-        if has_start:
-            cfg_values += frame.cfg.values()
-    return Batch(cut_after=cut_after, due=due, cfg_values=cfg_values)
+    return report
 
 
 def _run(
@@ -219,12 +178,9 @@ def _run(
 ) -> list[Event]:
     """Run the simulator on the job in `folder`, and return its events."""
     total_beats = sum(due.beats for batch in job.batches for due in batch.due)
-    last_report = time.monotonic()
 
     def report_progress(line: str) -> None:
-        nonlocal last_report
-        if line.startswith(PROGRESS_PREFIX) and time.monotonic() - last_report > _PROGRESS_SECONDS:
-            last_report = time.monotonic()
+        if line.startswith(PROGRESS_PREFIX):
             share = int(line.removeprefix(PROGRESS_PREFIX)) / max(total_beats, 1)
             tell(f"simulating: {min(share, 1):.0%}")
 
@@ -236,3 +192,11 @@ def _run(
         messages = [line for line in log.splitlines() if not line.startswith(PROGRESS_PREFIX)]
         raise failure("the simulator", status, "\n".join(messages))
     return events
+
+
+def _write_dump(path: Path, batches: Iterable[Received]) -> None:
+    """Write the tdata of every beat that a sink took, as a DMA would."""
+    with path.open("wb") as file:
+        for received in batches:
+            for first in range(0, received.count, _DUMP_BEATS):
+                file.write(received.stream.data_bytes(received.beats(first, _DUMP_BEATS)))

@@ -7,7 +7,7 @@ import numpy as np
 from tests.sim.cores import passes
 
 from sadwt_sim import cosim
-from sadwt_sim.engines.job import RESET_CLOCKS, pauses_file, read_received
+from sadwt_sim.engines.job import RESET_CLOCKS, Received, pauses_file
 
 
 class Clocks(NamedTuple):
@@ -22,7 +22,7 @@ def clocks_of(config, frames, hold=None):
 
     `hold` is (a sink's name, a range of clocks in which it is not ready). There is no other pause.
     """
-    write_job, judge, seen = cosim._write_job, cosim.judge, []
+    write_job, judge, seen = cosim.write_job, cosim.judge, []
 
     def write_job_with_hold(folder, *arguments):
         job = write_job(folder, *arguments)
@@ -34,12 +34,12 @@ def clocks_of(config, frames, hold=None):
             pattern.tofile(pauses_file(folder, sink))
         return job
 
-    def judge_and_record(folder, traffic, batches, events, engine):
+    def judge_and_record(folder, traffic, batches, events, **options):
         last = events[-1].batch
-        ends = {sink.name: read_received(folder, last, sink).line_ends.tolist() for sink in traffic.sinks}
+        ends = {sink.name: Received(folder, last, sink).line_ends()[:, 0].tolist() for sink in traffic.sinks}
         seen.append(Clocks([event.clock for event in events if event.kind == "start"], ends))
-        return judge(folder, traffic, batches, events, engine)
+        return judge(folder, traffic, batches, events, **options)
 
-    with mock.patch.multiple(cosim, _write_job=write_job_with_hold, judge=judge_and_record):
+    with mock.patch.multiple(cosim, write_job=write_job_with_hold, judge=judge_and_record):
         passes(config, frames)
     return seen[0]

@@ -8,6 +8,7 @@ example:
 """
 
 import argparse
+import re
 from pathlib import Path
 
 from sadwt.support.errors import InputError, whole_number
@@ -36,6 +37,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--idle", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a source pauses")
     add("--stall", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a sink pauses")
     add("--burst", type=int, default=1, metavar="CLOCKS", help="pauses come in runs of up to this length")
+    add(
+        "--timing",
+        metavar="MODE|CLOCKS,LINES",
+        help="a source that cannot wait, with the blanking of 720p60, 1080p60 or 2160p60; the least that the "
+        "core allows (least); or so many clocks after each line and lines after each frame",
+    )
+    add("--pause", type=_pause, metavar="CLOCK,LENGTH", help="the sinks also pause once, from this clock on")
     add("--seed", type=int, default=0, metavar="N", help="picks the pauses and the power-up contents")
     add("--threshold", type=int, default=0, metavar="STEPS", help="a loopback core's threshold on details")
     add(
@@ -46,6 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.v",
         help="simulate these files in place of the generated core; the flag may be repeated",
     )
+    add("--dump", type=Path, metavar="FILE", help="write the bytes that a DMA would, frame after frame")
     add(
         "--waves",
         type=Path,
@@ -60,7 +69,7 @@ def run(args: argparse.Namespace) -> Report:
     from sadwt_sim import Frame, Stalls, cosimulate
     from sadwt_sim.stimulus.patterns import random_frames
 
-    stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst)
+    stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst, pause=args.pause)
     repeats = whole_number("--frames", args.frames, 1, 100)
     others = whole_number("--random-frames", args.random_frames, 0, 10_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
@@ -73,13 +82,23 @@ def run(args: argparse.Namespace) -> Report:
         frames + random_frames(config, others, seed),
         engine=args.engine,
         stalls=stalls,
+        timing=args.timing,
         seed=seed,
         verilog=verilog or None,
         waves=args.waves,
+        dump=args.dump,
         progress=note,
     )
-    text = f"{result}\nwrote {args.waves}" if args.waves else str(result)
-    return Report(result.to_dict() | {"core": config.command, "waves": args.waves}, text, result.ok)
+    text = "\n".join([str(result), *(f"wrote {path}" for path in (args.dump, args.waves) if path)])
+    data = result.to_dict() | {"core": config.command, "waves": args.waves, "dump": args.dump}
+    return Report(data, text, result.ok)
+
+
+def _pause(text: str) -> tuple[int, int]:
+    numbers = re.fullmatch(r"([0-9]{1,14}),([0-9]{1,9})", text)
+    if not numbers:
+        raise argparse.ArgumentTypeError(f"a pause is CLOCK,LENGTH, such as 5000,300, not {text!r}")
+    return int(numbers[1]), int(numbers[2])
 
 
 def _picture_and_verilog(image: Path | None, groups: list[list[Path]]) -> tuple[Path, list[Path]]:

@@ -1,6 +1,7 @@
 """The C++ compiler, GCC or Clang, and the parts of a simulator that it need compile only once."""
 
 import os
+import re
 import shlex
 import shutil
 from collections.abc import Callable, Sequence
@@ -84,8 +85,10 @@ class Compiler:
 
 
 def contents(source: Path) -> list[bytes]:
-    """For a cache key: the text of a C++ file, and that of its header if it has one."""
-    return [path.read_bytes() for path in (source, source.with_suffix(".h")) if path.exists()]
+    """For a cache key: the text of a C++ file, and those of the headers beside it that it includes."""
+    text = source.read_bytes()
+    headers = [source.parent / name.decode() for name in re.findall(rb'^#include "(.+)"', text, re.MULTILINE)]
+    return [text, *(header.read_bytes() for header in headers if header.exists())]
 
 
 def find_command(cxx: str, path: str) -> tuple[str, ...]:

@@ -65,8 +65,8 @@ class Recipe:
     runtime
         More parts of Verilator's run-time library, such as "verilated_vpi".
     shared
-        C++ files that do not depend on the design, and so are compiled only once. Each may include one
-        header of its own, with the same stem.
+        C++ files that do not depend on the design, and so are compiled only once. Each must itself
+        include every header of its own that it needs.
     link
         More options for the linker.
     """

@@ -1,7 +1,11 @@
 """The verdict of a co-simulation."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
+
+# What became of a frame. `Result.verdicts` explains them.
+EXACT, FLAGGED, DROPPED, UNFINISHED, WRONG = "exact", "flagged", "dropped", "unfinished", "wrong"
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,11 +24,12 @@ class Mismatch:
     Attributes
     ----------
     frame : int
-        The number of the grey frame, from 0. Each channel of a colour picture counts as one.
+        The frame's number, from 0. In a grey core each channel of a colour picture counts as one.
     stream : str
         The output stream, such as ``"m_axis_l2"``.
     field : str
-        What differs: "value", "label", "start of frame", "end of line" or "padding".
+        What differs: "value", "label", "start of frame", "end of line" or "padding"; in the framed stream
+        also "tkeep", "damaged flag", "checksum", or a byte of the header.
     expected : int
         The model's value. A fixed-point coefficient is given as its raw integer.
     actual : int
@@ -39,6 +44,8 @@ class Mismatch:
         A coefficient's column in its band, or a pixel's in the picture. None for a flag of the packed stream.
     y : int or None
         The row, likewise.
+    component : str or None
+        A value's component in colour video, such as "G" or "Cb". None in a grey core, and for a flag.
     """
 
     frame: int
@@ -51,9 +58,12 @@ class Mismatch:
     band: str | None = None
     x: int | None = None
     y: int | None = None
+    component: str | None = None
 
     def __str__(self) -> str:
         place = [f"frame {self.frame}"]
+        if self.component:
+            place.append(f"component {self.component}")
         if self.level:
             place.append(f"level {self.level}")
         if self.band:
@@ -75,16 +85,16 @@ class Result:
     engine : str
         The engine that ran: "cocotb" or "native".
     frames : int
-        The grey frames that were simulated. Each channel of a colour picture counts as one.
+        The frames that were simulated. In a grey core each channel of a colour picture counts as one.
     mismatches : int
         The values, labels and flags that differ, plus one for each of `problems`. 0 means all is well.
     details : tuple of Mismatch
         The first five that differ on each stream.
     problems : tuple of str
-        All else that went wrong: a hang, missing or extra beats, a broken AXI4-Stream rule, or a wrong
-        ``error`` output.
+        All else that went wrong: lost beats, a hang, missing or extra beats, a broken AXI4-Stream rule, or a
+        wrong ``error`` output.
     coefficients : int
-        The samples inside the shape, in the frames that came out whole.
+        The samples inside the shape, of every component, in the frames that came out whole.
     pixels : int
         The area of those frames, inside the shape or not.
     cycles : int
@@ -92,6 +102,14 @@ class Result:
     sustained : float or None
         Pixels a clock between the end of the first frame and the end of the last, which leaves the latency
         out. None for a single frame.
+    lost_beats : int
+        The beats that a live source offered and the core refused. Any number of them is one of `problems`.
+    line_gaps : int or None
+        The clocks in which ``m_axis_video`` had tready and no tvalid, between a line's first and last beat.
+        They are no mismatch. None if the core has no video output.
+    verdicts : tuple of str
+        What became of each frame: "exact"; "flagged", which is abandoned with ``error`` high; "dropped";
+        "unfinished", after a reset or a hang; or "wrong".
     """
 
     engine: str
@@ -103,6 +121,9 @@ class Result:
     pixels: int
     cycles: int
     sustained: float | None
+    lost_beats: int = 0
+    line_gaps: int | None = None
+    verdicts: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -122,7 +143,11 @@ class Result:
         frames = counted(self.frames, "frame")
         if not self.ok:
             head = f"FAIL: {counted(self.mismatches, 'mismatch')} with the model in {frames}"
-            return "\n  ".join([head, *self.problems, *map(str, self.details)])
+            lines = [head, *self.problems, *map(str, self.details)]
+            if self.lost_beats:
+                fates = ", ".join(f"{count} {verdict}" for verdict, count in Counter(self.verdicts).items())
+                lines.append(f"frames: {fates}")
+            return "\n  ".join(lines)
         sustained = "" if self.sustained is None else f" ({self.sustained:.3f} sustained)"
         return (
             f"PASS: no mismatch in {counted(self.coefficients, 'coefficient')}, {frames}, "

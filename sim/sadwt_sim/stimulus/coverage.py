@@ -47,9 +47,9 @@ def segments(labels: Array) -> tuple[Array, Array, Array]:
 
 
 def _lanes(config: "CoreConfig") -> list[int]:
-    """The number of lanes at each level, read from the streams of the same core made forward and unpacked."""
-    manifest = manifest_of(replace(config, direction="forward", output="levels"))
-    return [stream.lanes for stream in Stream.all_of(manifest, "output")]
+    """The lanes at each level of the first stack, read from the same core made forward and plain."""
+    manifest = manifest_of(replace(config, direction="forward", input="levels", output="levels"))
+    return [stream.lanes for stream in Stream.all_of(manifest, "output")[: config.settings.levels]]
 
 
 def possible(config: "CoreConfig") -> set[Case]:

@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sadwt import Decomposition, InputError, Settings
+from sadwt.streams.framed.channels import video_of
 from sadwt.support.arrays import Array
 from sadwt.support.errors import one_of, whole_number
 from sadwt.transform.checks import check_coefficients, check_picture
 from sadwt.transform.inputs import as_object, pixel_format
+from sadwt.transform.stacks import split_stacks
+from sadwt.transform.video import decompose_video
+
+from .wire import used_samples
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
@@ -40,8 +46,11 @@ class Fault:
         Where the fault is, counted from 0 at the frame's first beat.
     level : int
         Which input stream of an inverse core has the fault, from 1.
+    stack : {"l", "c"}
+        "c" puts the fault on that level's stream of 4:2:2 chroma.
     size : (int, int)
-        For a "size" fault, the (width, height) to declare: 0, or more than the core's largest.
+        For a "size" fault, the (width, height) to declare: 0, more than the core's largest, or an odd
+        width in 4:2:2.
 
     Raises
     ------
@@ -54,6 +63,7 @@ class Fault:
     _: KW_ONLY
     level: int = 1
     size: tuple[int, int] = (0, 0)
+    stack: str = "l"
 
     def __post_init__(self) -> None:
         one_of("a fault's kind", self.kind, FAULTS)
@@ -62,14 +72,15 @@ class Fault:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One picture for a core. A colour picture goes through as one frame for each channel.
+    """One picture for a core. A grey core takes a colour picture as one frame for each channel.
 
     Parameters
     ----------
     picture : array_like or Decomposition
-        The pixels, as (height, width) or (height, width, channels). An inverse core is sent their transform.
-        For an inverse core this may instead be a `Decomposition` with any coefficients, which brings its
-        own shape and phases.
+        The pixels, as (height, width) or (height, width, channels). For a colour core the channels are R, G
+        and B; Y, Cb and Cr; or in 4:2:2 Y and C, which is Cb at even x and Cr at odd x. An inverse core is
+        sent their transform. For an inverse core this may instead be a `Decomposition` with any
+        coefficients, which brings its own shape and phases.
     labels : array_like, optional
         A mask or a label map, as (height, width), with 0 outside the shape. By default all is inside.
     phases : sequence of (int, int), optional
@@ -90,17 +101,31 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """One channel of a `Frame` that is known to suit the core."""
+    """A frame as the core sees it, and known to suit it: a whole `Frame`, or in a grey core one channel."""
 
     picture: Array | Decomposition
     labels: Array
     settings: Settings
     threshold: int
     fault: Fault | None
+    video: str = "grey"
+
+    @property
+    def pixels(self) -> Array:
+        """The pixels of a forward or loopback core's frame. Only an inverse core is given coefficients."""
+        assert not isinstance(self.picture, Decomposition)
+        return self.picture
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        """The coefficients that were given, or else the model's transform of the pixels."""
+        if isinstance(self.picture, Decomposition):
+            return self.picture
+        return decompose_video(self.picture, self.labels, self.settings, self.video)
 
 
 def channels(frame: Frame, config: "CoreConfig") -> list[Channel]:
-    """Check a frame against a core, and split it into the grey frames that the core will see."""
+    """Check a frame against a core, and split it into the frames that the core will see."""
     if not isinstance(frame, Frame):
         raise InputError(f"each frame must be a Frame(pixels, labels), not a {type(frame).__name__}")
     if frame.threshold and config.direction != "loopback":
@@ -114,12 +139,9 @@ def channels(frame: Frame, config: "CoreConfig") -> list[Channel]:
         pixels, labels = as_object(frame.picture, None, frame.labels)
         settings = _settings(config, frame.phases)
         labels = _fitted(labels, config)
-        planes = _pixel_channels(pixels, labels, settings)
+        planes = _pixel_channels(pixels, labels, settings, config.video)
     _check_shape(labels, config)
-    return [
-        Channel(picture=plane, labels=labels, settings=settings, threshold=frame.threshold, fault=frame.fault)
-        for plane in planes
-    ]
+    return [Channel(plane, labels, settings, frame.threshold, frame.fault, config.video) for plane in planes]
 
 
 def _settings(config: "CoreConfig", phases: Any) -> Settings:
@@ -142,21 +164,23 @@ def _fitted(labels: Array, config: "CoreConfig") -> Array:
     return labels
 
 
-def _pixel_channels(pixels: Array, labels: Array, settings: Settings) -> list[Array]:
-    """Each channel as integers. Pixels that the core cannot take are refused."""
-    pixel_format(pixels, labels, settings.bit_depth, settings.signed, integer=True)
-    check_picture(pixels, labels, settings)
-    planes = [pixels] if pixels.ndim == 2 else list(np.moveaxis(pixels, 2, 0))
+def _pixel_channels(pixels: Array, labels: Array, settings: Settings, video: str) -> list[Array]:
+    """The integer pixels of each frame for the core. Pixels that it cannot take are refused."""
+    pictures = list(np.moveaxis(pixels, 2, 0)) if video == "grey" and pixels.ndim == 3 else [pixels]
+    for picture in pictures:
+        for samples, shape in split_stacks(picture, labels, video):
+            pixel_format(samples, shape, settings.bit_depth, settings.signed, integer=True)
+            check_picture(samples, shape, settings)
     if pixels.dtype.kind in "iu":
-        return planes
+        return pictures
     # The checks looked only inside the shape. Outside it a float may be anything, even NaN.
-    return [np.where(labels != 0, plane, 0).astype(np.int32) for plane in planes]
+    return [np.where(used_samples(labels, video), picture, 0).astype(np.int32) for picture in pictures]
 
 
 def _coefficient_channels(
     given: Decomposition, settings: Settings, config: "CoreConfig"
 ) -> list[Decomposition]:
-    """Each channel as a grey decomposition. Coefficients that the core cannot take are refused."""
+    """The decomposition of each frame for the core. Coefficients that it cannot take are refused."""
     if config.direction != "inverse":
         raise InputError(f"coefficients need an inverse core; this one is {config.direction}")
     if given.settings != settings:
@@ -165,11 +189,15 @@ def _coefficient_channels(
         raise InputError(f"the coefficients' settings differ from the core's in {differ}")
     check_coefficients(given)
     whole = given.map(lambda band: band.values.astype(np.int64))
+    if config.video != "grey" or given.chroma:
+        if (video := video_of(given)) != config.video:
+            raise InputError(f"the coefficients are of {video} video, and the core is for {config.video}")
+        return [whole]
     if whole.bands[0].values.ndim == 2:
         return [whole]
 
     def channel(index: int) -> Decomposition:
-        return whole.map(lambda band: band.values[:, :, index])
+        return replace(whole, video=None).map(lambda band: band.values[:, :, index])
 
     return [channel(index) for index in range(whole.bands[0].values.shape[2])]
 

@@ -10,22 +10,39 @@ import numpy as np
 
 from sadwt import InputError, Settings
 from sadwt.spec.bands import Plane, lattice
+from sadwt.spec.video import VIDEOS
 from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.widths.plan import accepted_word, forward_plan
 
 from ..beats import TLAST, Beats, Stream
-from .frames import Fault
+from .frames import Channel, Fault
 
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 
 class Malformed(NamedTuple):
-    """The `beats` to send, and a mask of the samples that are `kept`: None if the frame is dropped."""
+    """The `beats` to send, and a mask of the positions that are `kept`: None if the frame is dropped.
+
+    A frame is `abandoned` if the core meets the fault inside it.
+    """
 
     beats: Beats
     kept: Array | None
+    abandoned: bool = True
+
+
+def declared_size(channel: Channel, config: "CoreConfig") -> tuple[int, int]:
+    """The (width, height) to tell the core: the frame's own, unless its fault is a bad size."""
+    if channel.fault is None or channel.fault.kind != "size":
+        height, width = channel.labels.shape
+        return width, height
+    width, height = channel.fault.size
+    whole_pairs = width % VIDEOS[config.video].width_step == 0
+    if 0 < width <= config.max_width and 0 < height <= config.max_height and whole_pairs:
+        raise InputError(f"the size {channel.fault.size} is no fault: the core accepts it")
+    return width, height
 
 
 def with_fault(
@@ -58,7 +75,7 @@ def with_fault(
         case "short-frame" if beat + 1 < len(beats):
             return Malformed(beats[: beat + 1], kept=in_first(beat + 1))
         case "long-frame":
-            return Malformed(np.vstack([beats, extra_line]), kept=in_first(len(beats)))
+            return Malformed(np.vstack([beats, extra_line]), kept=in_first(len(beats)), abandoned=False)
         case "no-start" if config.direction != "inverse":
             stream.clear_start_flag(beats)
             return Malformed(beats, kept=None)
@@ -83,6 +100,9 @@ def _out_of_range(
             f"{stream.name} has no coefficient from beat {fault.beat} on that could be out of range"
         )
     values = plane.values.astype(np.int64)
-    # Odd beats test the low end of the range, and even ones the high end.
-    values.flat[places.argmax()] = word.low - 1 if fault.beat % 2 else word.high + 1
+    y, x = np.unravel_index(places.argmax(), places.shape)
+    # Odd beats test the low end of the range, and even ones the high end. The components take turns too.
+    np.atleast_3d(values)[y, x, fault.beat // 2 % stream.components] = (
+        word.low - 1 if fault.beat % 2 else word.high + 1
+    )
     return stream.pack(values, plane.labels)

@@ -7,8 +7,10 @@ import numpy as np
 
 from sadwt import Band, Decomposition, Settings
 from sadwt.spec.fixedpoint import Word
+from sadwt.spec.video import VIDEOS
 from sadwt.support.arrays import Array
-from sadwt.transform.api import decompose
+from sadwt.transform.stacks import join_stacks
+from sadwt.transform.video import decompose_video
 from sadwt.widths.plan import accepted_word, forward_plan
 
 from .frames import Frame
@@ -80,18 +82,33 @@ def samples(word: Word, size: tuple[int, ...], rng: np.random.Generator) -> Arra
     return np.where(parity, word.low, word.high)
 
 
+def picture(config: "CoreConfig", width: int, height: int, rng: np.random.Generator) -> Array:
+    """Pixels in the core's video format, with `samples` of its own for each component."""
+    stacks = []
+    for stack in VIDEOS[config.video].stacks:
+        size = (height, width // stack.x_step)
+        planes = [samples(config.settings.pixel, size, rng) for _ in stack.components]
+        stacks.append(np.stack(planes, axis=2) if len(planes) > 1 else planes[0])
+    return join_stacks(stacks)
+
+
 def random_frame(config: "CoreConfig", width: int, height: int, rng: np.random.Generator) -> Frame:
-    """A frame of this size that uses whatever the core has: labels, phases, a threshold, any coefficients."""
+    """A frame of this size that uses whatever the core has: labels, phases, a threshold, any coefficients.
+
+    In 4:2:2 an odd width is rounded up.
+    """
+    width += -width % VIDEOS[config.video].width_step
     settings: Settings = config.settings
     if config.runtime_phase:
         settings = replace(settings, phases=rng.integers(2, size=(settings.levels, 2)).tolist())
     labels = np.ones((height, width), np.uint8)
     if config.label_bits:
         labels = shape(rng.choice(SHAPES, p=_SHAPE_SHARES), width, height, rng, config.label_bits)
-    pixels = samples(settings.pixel, (height, width), rng)
+    pixels = picture(config, width, height, rng)
     if config.direction == "inverse" and rng.random() < 0.6:
         change = quantised if rng.random() < 0.5 else arbitrary
-        return Frame(change(decompose(pixels, labels, settings), rng, shapes=config.label_bits > 0))
+        coefficients = decompose_video(pixels, labels, settings, config.video)
+        return Frame(change(coefficients, rng, shapes=config.label_bits > 0))
     threshold = 0
     if config.direction == "loopback" and rng.random() < 0.6:
         # The number of bits is drawn first, so that small thresholds are as common as large ones.
@@ -142,8 +159,9 @@ def arbitrary(decomposition: Decomposition, rng: np.random.Generator, shapes: bo
     shift = int(rng.integers(12) * rng.integers(2))
 
     def random_band(band: Band) -> Array:
-        values = samples(_accepted(decomposition, band, shapes), band.labels.shape, rng)
-        inside: Array = (values >> shift) * band.mask
-        return inside
+        word = _accepted(decomposition, band, shapes)
+        components = np.atleast_3d(band.values).shape[2]
+        planes = [(samples(word, band.labels.shape, rng) >> shift) * band.mask for _ in range(components)]
+        return np.stack(planes, axis=2).reshape(band.values.shape)
 
     return decomposition.map(random_band)

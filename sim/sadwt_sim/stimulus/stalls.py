@@ -1,5 +1,6 @@
 """Random pauses of the sources and the sinks around a core."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -17,7 +18,7 @@ _RUNS = 4099
 
 @dataclass(frozen=True, kw_only=True)
 class Stalls:
-    """Random pauses, drawn for each stream by itself. The default is none.
+    """Random pauses, drawn for each stream by itself, and one long pause. The default is none.
 
     Parameters
     ----------
@@ -29,17 +30,20 @@ class Stalls:
         Pauses, and the time between them, come in runs of 1 to `burst` clocks. At most 10,000.
     lazy : bool
         Sinks wait for tvalid before they raise tready, as AXI4-Stream lets them.
+    pause : (int, int), optional
+        (clock, length): from that clock of the run on, no sink is ready for so many clocks.
 
     Raises
     ------
     InputError
-        If a share or `burst` is out of range.
+        If a share, `burst` or `pause` is out of range.
     """
 
     idle: float = 0.0
     stall: float = 0.0
     burst: int = 1
     lazy: bool = False
+    pause: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         for name, share in (("idle", self.idle), ("stall", self.stall)):
@@ -48,6 +52,11 @@ class Stalls:
                     f"{name} must be a share of the clocks from 0 to {MOST_PAUSED}, not {share!r}"
                 )
         whole_number("burst", self.burst, 1, 10_000)
+        if self.pause is not None:
+            if not isinstance(self.pause, Sequence) or len(self.pause) != 2:
+                raise InputError(f"pause must be (clock, length), not {self.pause!r}")
+            whole_number("the pause's clock", self.pause[0], 0, 2**48)
+            whole_number("the pause's length", self.pause[1], 0, 2**32)
 
 
 def pauses(share: float, burst: int, rng: np.random.Generator) -> NDArray[np.bool_]:
