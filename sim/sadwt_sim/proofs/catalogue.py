@@ -3,7 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import boundaries, buffering, lifting, overflowing, receiving, scheduling, sequencing, sharing
+from . import (
+    accessing,
+    boundaries,
+    buffering,
+    lifting,
+    overflowing,
+    receiving,
+    scheduling,
+    sequencing,
+    sharing,
+)
 from .harness import Harness
 
 # Told that the model is bit vectors alone, Z3 uses its SAT solver, which is several times faster here.
@@ -59,4 +69,5 @@ PROOFS = {
     "counts": Proof(sharing.counts),
     "overflow": Proof(overflowing.overflow, "k-induction", 4, cover_depth=24),
     "memories": Proof(sharing.memories, depth=12),
+    "registers": Proof(accessing.registers, depth=12),
 }
