@@ -37,7 +37,7 @@ FLOORS = {
         "datapath",
         "levels",
         "ports pyramid",
-        "video",
+        "video control",
         "core",
         "export",
     ],

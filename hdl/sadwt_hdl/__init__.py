@@ -8,6 +8,7 @@
     video/       live video in, and gapless lines out
     colour/      the colour transform, and 4:2:2 chroma
     pyramid/     all the levels of one direction
+    control/     the registers on AXI4-Lite, and the monitors that feed their counters
     ports/       how video and coefficients enter and leave on AXI4-Stream
     levels/      each level's sequencer and queue, and what joins the levels
     datapath/    the two passes of the transform, which levels share

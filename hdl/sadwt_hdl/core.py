@@ -7,10 +7,14 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from sadwt.spec.registers import registers_of
 from sadwt.spec.video import VIDEOS
 
 from .cells.choice import cells_of
 from .config import CoreConfig
+from .control import taps
+from .control.bus import AXI_LITE
+from .control.control import Control
 from .levels.level import Level
 from .levels.loopback import Bridge, bridge_depths
 from .ports.axis import streams_of
@@ -18,6 +22,7 @@ from .ports.level_streams import LevelInputs, LevelOutputs
 from .ports.packed_output import PackedOutput
 from .pyramid.analysis import Analysis
 from .pyramid.synthesis import Synthesis
+from .streams.beats import Format
 from .video.blanking import Blanking, least_blanking
 from .video.input import VideoInput
 from .video.output import VideoOutput
@@ -49,6 +54,10 @@ class Core(wiring.Component):
         The frame's x and y phase at each level, finest first. Only with run-time phases.
     cfg_threshold : in, 16 bits
         Details smaller than this become 0. Only in a loopback core.
+    s_axi_* : in, AXI4-Lite
+        The registers, in place of the `cfg_*` inputs. Only with `control="axi-lite"`.
+    irq : out, 1 bit
+        The registers' interrupt: a level, active high.
     s_axis_* : in, AXI4-Stream
         The input: video, or in an inverse core coefficients.
     m_axis_* : out, AXI4-Stream
@@ -64,6 +73,8 @@ class Core(wiring.Component):
         The parts at both ends. Each has the core's streams as members of their names, the inner streams as
         `outputs` or `inputs`, a `latency`, and its queues as `storage`. The input also has `error` and the
         `cfg_*` inputs.
+    registers
+        The part with the registers, or None in a core with `cfg_*` pins.
     analyses, syntheses, transforms
         The transform of each stack, in each direction that the core has, and all of these.
     stack_bridges
@@ -96,6 +107,7 @@ class Core(wiring.Component):
         if self.analyses:
             self.blanking = least_blanking(config, self.analyses, getattr(self.output, "frame_gap", None))
         self.input = self._input()
+        self.registers = self._registers() if config.control == "axi-lite" else None
 
         members = self._control_ports()
         for name, port in self.streams.items():
@@ -122,7 +134,22 @@ class Core(wiring.Component):
             return PackedOutput(levels, self.streams["m_axis_packed"])
         return LevelOutputs(levels, self.streams)
 
+    def _registers(self) -> Control:
+        config = self.config
+        outputs = [port for port in self.streams.values() if port.direction == "output"]
+        # Each frame that is in the core has a beat in some queue or register.
+        seatings = [analysis.seating for analysis in self.analyses]
+        beats = sum(level.queue.depth + level.latency for each in seatings for level in each.levels)
+        beats += sum(spreader.depth for each in seatings for spreader in each.spreaders.values())
+        fmt = Format.of_video(config)
+        return Control(registers_of(config.settings, config), fmt, VIDEOS[config.video], outputs, beats)
+
     def _control_ports(self) -> dict[str, Any]:
+        if self.registers is None:
+            return self._cfg_ports()
+        return {f"s_axi_{name}": each for name, each in AXI_LITE.flip().members.items()} | {"irq": Out(1)}
+
+    def _cfg_ports(self) -> dict[str, Any]:
         return {name: each for name, each in self.input.signature.members.items() if name.startswith("cfg_")}
 
     def _bridges(self) -> dict[str, Bridge]:
@@ -163,9 +190,33 @@ class Core(wiring.Component):
         return m
 
     def _control(self, m: Module) -> None:
-        """Drive the `cfg_*` inputs of the input part."""
-        for name in self._control_ports():
-            m.d.comb += getattr(self.input, name).eq(getattr(self, name))
+        """Drive the `cfg_*` inputs of the input part, from the core's own or from its registers."""
+        source = self if self.registers is None else self.registers
+        for name in self._cfg_ports():
+            m.d.comb += getattr(self.input, name).eq(getattr(source, name))
+        if self.registers is not None:
+            m.submodules.control = self.registers
+            self._bind(m, "s_axi", self.registers.axi)
+            m.d.comb += self.irq.eq(self.registers.irq)
+            self._watch(m, self.registers)
+
+    def _watch(self, m: Module, control: Control) -> None:
+        """Show the streams to the registers' monitors."""
+        m.d.comb += control.error.eq(self.input.error)
+        if self.analyses:
+            m.d.comb += taps.tap_offers(control.offers, self.input.s_axis_video)
+        # The first stack has every pixel's own label.
+        if self.syntheses:
+            m.d.comb += taps.tap_pixels(control.pixels, self.syntheses[0].o, self.inverse[0].fmt)
+            m.d.comb += taps.tap_axis(control.results[0], self.output.m_axis_video, self.output.last_row)
+            return
+        m.d.comb += taps.tap_pixels(control.pixels, self.analyses[0].i, self.forward[0].fmt)
+        if self.config.output == "levels":
+            for tap, level in zip(control.results, self.output.inputs.values(), strict=True):
+                m.d.comb += taps.tap_level(tap, level)
+        else:
+            axis = getattr(self.output, f"m_axis_{self.config.output}")
+            m.d.comb += taps.tap_axis(control.results[0], axis)
 
     def _analyse(self, m: Module, pixels: Streams) -> Streams:
         coefficients: dict[str, Any] = {}

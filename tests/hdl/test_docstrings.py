@@ -22,6 +22,10 @@ from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam, Multiplier
 from sadwt_hdl.cells.ram import Ram
 from sadwt_hdl.colour.chroma import ChromaJoin, ChromaSplit
+from sadwt_hdl.control.bus import AxiLitePort
+from sadwt_hdl.control.endings import LevelEndings
+from sadwt_hdl.control.losses import LossMonitor
+from sadwt_hdl.control.totals import FrameTotal
 from sadwt_hdl.datapath.boundary import RowBoundary
 from sadwt_hdl.datapath.columns import ColumnPass
 from sadwt_hdl.datapath.memory import ColumnScan, LineMemory
@@ -73,8 +77,8 @@ def instances():
                 visit(inner)
 
     for config in (
-        replace(SMALL, output="packed"),
-        replace(SMALL, settings=Settings(levels=4), lanes=4),
+        replace(SMALL, output="packed", control="axi-lite"),
+        replace(SMALL, settings=Settings(levels=4), lanes=4, control="axi-lite"),
         replace(SMALL, direction="loopback", runtime_phase=True, video="yuv422"),
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
@@ -100,7 +104,7 @@ def test_a_block_lists_its_ports_with_their_directions(kind, instances):
         for name, member in block.signature.members.items():
             (entry,) = [pattern for pattern in directions if fnmatchcase(name, pattern)]
             met.add(entry)
-            if not name.endswith("_tready"):  # which runs against its stream
+            if not re.fullmatch(r".*_tready|s_axi_.*", name):  # these can run against their stream or bus
                 assert directions[entry] == ("in" if member.flow == wiring.In else "out"), name
     assert met == set(directions)
 
@@ -129,6 +133,10 @@ def examples():
     return {
         Queue: (Queue(4, 2), []),
         BlockQueue: (BlockQueue(4, 2, BlockRam), []),
+        AxiLitePort: (AxiLitePort(), []),
+        LossMonitor: (LossMonitor(), []),
+        FrameTotal: (FrameTotal(3, 4), []),
+        LevelEndings: (LevelEndings([1, 2], 4), []),
         Relay: (Relay(4), []),
         BlockRam: (BlockRam(4, 2), []),
         Multiplier: (Multiplier(signed(4), signed(4)), []),

@@ -16,6 +16,7 @@ from sadwt_hdl.arithmetic.products import HardProduct
 from sadwt_hdl.arithmetic.scale import Scale
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam
+from sadwt_hdl.control.bus import AxiLitePort
 from sadwt_hdl.datapath import contexts, datapath, memory
 from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
 from sadwt_hdl.datapath.contexts import Contexts
@@ -222,4 +223,6 @@ FAULTS = {
         ),
         core="shared-dsp",
     ),
+    "response-not-held": Planted(lambda: into(AxiLitePort, "axi.bready", lambda *_: 1), ("registers",)),
+    "strobes-ignored": Planted(lambda: into(AxiLitePort, "axi.wstrb", lambda *_: -1), ("registers",)),
 }

@@ -27,16 +27,14 @@ def pixels_layout(lanes: int) -> data.StructLayout:
     return data.StructLayout({"moves": 1, "ends": 1, "inside": lanes})
 
 
-def tap_beats(tap: data.View, stream: Any) -> list[Any]:
-    """Assignments to a `PROGRESS` from a stream whose beats have a side."""
-    side = stream.payload.side
-    has_low = "low" in side.shape().members
-    return [*_movement(tap, stream), tap.low.eq(side.low if has_low else 0)]
+def tap_level(tap: data.View, stream: Any) -> list[Any]:
+    """Assignments to a `PROGRESS` from a stream of a forward level's results."""
+    return [*_movement(tap, stream), tap.low.eq(stream.payload.side.low)]
 
 
-def tap_packets(tap: data.View, axis: Any) -> list[Any]:
-    """Assignments to a `PROGRESS` from an AXI4-Stream whose `tlast` ends a frame."""
-    return [tap.moves.eq(axis.tvalid & axis.tready), tap.ends.eq(axis.tlast)]
+def tap_axis(tap: data.View, axis: Any, last_row: Any = 1) -> list[Any]:
+    """Assignments to a `PROGRESS` from an AXI4-Stream, whose `tlast` ends a frame while `last_row` holds."""
+    return [tap.moves.eq(axis.tvalid & axis.tready), tap.ends.eq(axis.tlast & last_row)]
 
 
 def tap_offers(tap: data.View, axis: Any) -> list[Any]:

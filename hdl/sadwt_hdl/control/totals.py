@@ -94,6 +94,7 @@ class CoefficientCounter(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         moves = register(m, self.i.moves, "moves_t1", reset=True)
+        ends = Delay(m, self.i.moves & self.i.ends, "ends", reset=True)
         inside = register(m, Mux(self.i.moves, self.i.inside, 0), "inside_t1", reset=True)
 
         samples: list[Value] = [Const(0, 1)] * self._lanes  # that each lane adds
@@ -107,9 +108,7 @@ class CoefficientCounter(wiring.Component):
 
         m.submodules.sum = self._sum
         m.d.comb += self._sum.amount.eq(sums[0])
-        m.d.comb += self._sum.ends.eq(
-            Delay(m, self.i.moves & self.i.ends, "ends", reset=True)[self._counting]
-        )
+        m.d.comb += self._sum.ends.eq(ends[self._counting])
         m.d.comb += self.total.eq(self._sum.total)
         return m
 

@@ -41,6 +41,8 @@ class VideoOutput(wiring.Component):
         Whole frames.
     m_axis_video : out, the signals of `port`
         The core's output.
+    last_row : out, 1 bit
+        The beat on `m_axis_video` is in its frame's last line.
 
     Attributes
     ----------
@@ -73,7 +75,8 @@ class VideoOutput(wiring.Component):
             stack.letter: Out(stream.Signature(first.beat(settings.sample)))
             for stack, first in zip(video.stacks, firsts, strict=True)
         }
-        super().__init__({"i": In(wiring.Signature(stacks)), "m_axis_video": Out(port.signature)})
+        ports = {"i": In(wiring.Signature(stacks)), "m_axis_video": Out(port.signature), "last_row": Out(1)}
+        super().__init__(ports)
         self.inputs = {letter: getattr(self.i, letter) for letter in stacks}
 
     def elaborate(self, platform: Any) -> Module:
@@ -83,6 +86,7 @@ class VideoOutput(wiring.Component):
         self._make_pixels(m, gate.i)
         wiring.connect(m, gate.o, transmitter.i)
         wiring.connect(m, transmitter.axis, wiring.flipped(self.m_axis_video))
+        m.d.comb += self.last_row.eq(gate.o.payload.side.last_row)
         return m
 
     def _make_pixels(self, m: Module, pixels: Any) -> None:
