@@ -14,14 +14,24 @@ from .protocol import RESET, Beat, Greeting, stream_names
 from .uart import Receiver, Transmitter
 
 # The settings that a core on a board must have.
-REQUIRED = {"direction": "forward", "lanes": 1, "output": "levels", "runtime_phase": False}
+REQUIRED = {
+    "direction": "forward",
+    "lanes": 1,
+    "output": "levels",
+    "runtime_phase": False,
+    "video": "grey",
+    "control": "pins",
+}
 
 
 def check_core(core: CoreConfig) -> None:
     """Refuse a core that a `Bridge` cannot carry."""
     for key, value in REQUIRED.items():
         if getattr(core, key) != value:
-            raise InputError(f"a board's core must have {key} = {value}, not {getattr(core, key)}")
+            raise InputError(
+                f"a board's core must have {key} = {value}, not {getattr(core, key)}: "
+                "the serial protocol carries nothing else"
+            )
 
 
 class Bridge(wiring.Component):

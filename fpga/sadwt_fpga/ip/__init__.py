@@ -1,7 +1,8 @@
 """A core with all that its integration needs. No FPGA tool is needed to write it.
 
 - bundle: `write_bundle`, which fills in the templates and writes them beside the Verilog and the manifest.
-- templates/: the datasheet, an instance, the FuseSoC core, the clock constraints and a Vivado script.
+- templates/: the datasheet, an instance, the FuseSoC core, the clock constraints, a Vivado script, and the
+  registers for C and in SystemRDL.
 """
 
 from .bundle import DEFAULT_MHZ, write_bundle

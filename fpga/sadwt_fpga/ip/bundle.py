@@ -4,10 +4,14 @@ import os
 from contextlib import ExitStack
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from sadwt import InputError
+from sadwt.spec.registers import DATA_BITS
+from sadwt.spec.video import VIDEOS
+from sadwt.streams.framed.layout import Layout
 from sadwt.streams.packed import TAG_BITS
 from sadwt.support.atomic import replacing
 from sadwt.widths.plan import accepted_word
@@ -26,6 +30,9 @@ TEMPLATES = {
     ".lpf": "clock.lpf.j2",
     "_vivado.tcl": "vivado.tcl.j2",
 }
+# The same, for the files that only a core with registers has.
+REGISTER_TEMPLATES = {"_regs.h": "registers.h.j2", ".rdl": "registers.rdl.j2"}
+_ACCESS_WORDS = {"const": "constant", "ro": "read only", "rw": "read, write", "w1c": "write 1 to clear"}
 
 
 def render(config: CoreConfig, mhz: float = DEFAULT_MHZ) -> dict[str, str]:
@@ -45,11 +52,27 @@ def render(config: CoreConfig, mhz: float = DEFAULT_MHZ) -> dict[str, str]:
         "cell_models": list(models_of(config)),
         "tag_bits": TAG_BITS,
         "accepted": {plan.level: accepted_word(plan) for plan in config.plans()},
+        "register_bits": DATA_BITS,
+        "access_words": _ACCESS_WORDS,
+        "framed": Layout.of(config.settings, config) if "framed" in (config.input, config.output) else None,
+        **_colour_facts(config),
     }
+    templates = TEMPLATES | (REGISTER_TEMPLATES if facts["registers"] else {})
     texts = {}
-    for ending, template in TEMPLATES.items():
+    for ending, template in templates.items():
         texts[config.name + ending] = environment.get_template(template).render(facts)
     return texts
+
+
+def _colour_facts(config: CoreConfig) -> dict[str, Any]:
+    """The names of the components on a video port, and of those in each stack's coefficients."""
+    video = VIDEOS[config.video]
+    transformed = VIDEOS["yuv444"] if config.settings.decorrelate else video
+    return {
+        "width_step": video.width_step,
+        "pixel_components": video.port,
+        "components": {stack.letter: stack.components for stack in transformed.stacks},
+    }
 
 
 def write_bundle(
