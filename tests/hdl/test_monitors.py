@@ -24,7 +24,9 @@ def watch_losses(marks, source):
             # Between its offers, a sloppy source shows rubbish.
             valid = source == "waiting" or rng.random() < 0.7
             ready = rng.random() < 0.6
-            ctx.set(block.i, {"valid": valid, "ready": ready, "mark": left[0] if valid else rng.getrandbits(10)})
+            ctx.set(
+                block.i, {"valid": valid, "ready": ready, "mark": left[0] if valid else rng.getrandbits(10)}
+            )
             refusals += valid and not ready
             if valid and (ready or source == "live"):
                 left.pop(0)

@@ -88,7 +88,9 @@ class Bench:
         await self.write(HEIGHT, height)
 
     def picture(self, width, height):
-        return self.rng.integers(0, 256, (height, width)), (self.rng.random((height, width)) < 0.7).astype(int)
+        return self.rng.integers(0, 256, (height, width)), (self.rng.random((height, width)) < 0.7).astype(
+            int
+        )
 
     def send(self, name, values, labels):
         bits = MANIFEST["streams"][name]["tdata_bits"]
@@ -140,7 +142,9 @@ async def every_address(dut):
     async def check_all(value_of):
         for offset in range(0, 256, 4):
             reply = await bench.bus.read(offset, 4)
-            wanted = (AxiResp.OKAY, value_of(registers[offset])) if offset in registers else (AxiResp.SLVERR, 0)
+            wanted = (
+                (AxiResp.OKAY, value_of(registers[offset])) if offset in registers else (AxiResp.SLVERR, 0)
+            )
             assert (reply.resp, int.from_bytes(reply.data, "little")) == wanted, hex(offset)
 
     reading = cocotb.start_soon(check_all(lambda register: register["reset"]))
@@ -177,7 +181,9 @@ async def frames_are_counted(dut):
 
         bench.release(held)
         await RisingEdge(dut.irq)
-        lines = {name: [sink.recv_nowait() for _ in range(sink.count())] for name, sink in bench.sinks.items()}
+        lines = {
+            name: [sink.recv_nowait() for _ in range(sink.count())] for name, sink in bench.sinks.items()
+        }
         samples = labels.sum() * {"grey": 1, "rgb": 3, "yuv422": 1}[CONFIG.video]
         if CONFIG.video == "yuv422":
             samples += 2 * labels.reshape(-1, 2).any(axis=1).sum()

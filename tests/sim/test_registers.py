@@ -23,7 +23,9 @@ IN_THE_FORWARD_CORE = [
 
 
 def run_bench(folder, tests, levels=2, **core):
-    config = CoreConfig(settings=Settings(levels=levels), control="axi-lite", max_width=16, max_height=8, **core)
+    config = CoreConfig(
+        settings=Settings(levels=levels), control="axi-lite", max_width=16, max_height=8, **core
+    )
     described = manifest(config)
     sources = [(f"{config.name}.v", verilog(config))]
     recipe = cocotb_engine.recipe(described)
@@ -35,7 +37,9 @@ def run_bench(folder, tests, levels=2, **core):
     command = [program, "+verilator+rand+reset+2", "+verilator+seed+1"]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     cases = ElementTree.parse(folder / "results.xml").iter("testcase")
-    passed = [case.get("name") for case in cases if not {"failure", "error", "skipped"} & {c.tag for c in case}]
+    passed = [
+        case.get("name") for case in cases if not {"failure", "error", "skipped"} & {c.tag for c in case}
+    ]
     assert passed == tests, done.stdout + done.stderr
 
 

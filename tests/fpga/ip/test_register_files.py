@@ -25,7 +25,9 @@ def test_only_a_core_with_registers_has_these_files():
 
 
 @pytest.mark.parametrize(("compiler", "language"), [("cc", "c99"), ("c++", "c++11")])
-def test_the_headers_of_two_cores_compile_together_and_have_the_manifests_numbers(compiler, language, tmp_path):
+def test_the_headers_of_two_cores_compile_together_and_have_the_manifests_numbers(
+    compiler, language, tmp_path
+):
     if not shutil.which(compiler):
         pytest.skip(f"{compiler} is not installed")
     includes, numbers = [], {"DWT_STREAMS_OUTPUT_PACKED": 1, "FIELD_STREAMS_DIRECTION_LOOPBACK": 2}
