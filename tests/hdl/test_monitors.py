@@ -92,7 +92,7 @@ def test_a_frame_is_done_when_every_stream_has_given_it(shallow):
     block = LevelEndings(levels, frames)
     # How deep each frame goes in each of the two stacks.
     depths = [[rng.randint(1, 3) if shallow else 3 for _ in range(frames)] for _ in range(2)]
-    # Each stream's beats as (frame, ends, low). Only the first of a frame's two beats can have an LL position.
+    # Each stream's beats as (frame, ends, low). Of a frame's two beats, only the first has an LL position.
     beats = [
         [
             beat

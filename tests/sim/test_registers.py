@@ -1,4 +1,4 @@
-"""A whole core's registers, driven by cocotbext-axi while frames go through. registers_bench.py is the bench."""
+"""A whole core's registers, driven by the cocotb bench in registers_bench.py while frames go through."""
 
 import os
 import pickle
