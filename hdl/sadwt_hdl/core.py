@@ -9,17 +9,21 @@ from amaranth.lib.wiring import In, Out
 
 from sadwt.spec.registers import registers_of
 from sadwt.spec.video import VIDEOS
+from sadwt.streams.framed.layout import Layout
 
 from .cells.choice import cells_of
+from .collecting.packer import Packer
+from .collecting.sources import sources_of
 from .config import CoreConfig
 from .control import taps
 from .control.bus import AXI_LITE
 from .control.control import Control
+from .framing.framer import Framer
 from .levels.level import Level
 from .levels.loopback import Bridge, bridge_depths
 from .ports.axis import streams_of
+from .ports.frames import frame_layout
 from .ports.level_streams import LevelInputs, LevelOutputs
-from .ports.packed_output import PackedOutput
 from .pyramid.analysis import Analysis
 from .pyramid.synthesis import Synthesis
 from .streams.beats import Format
@@ -129,10 +133,13 @@ class Core(wiring.Component):
         if self.syntheses:
             firsts = [synthesis.seating.levels[0].fmt for synthesis in self.syntheses]
             return VideoOutput(config, self.streams["m_axis_video"], firsts)
-        levels = _levels_of(self.analyses)
+        if config.output == "levels":
+            return LevelOutputs(_levels_of(self.analyses), self.streams)
+        sources = sources_of(VIDEOS[config.video], [analysis.seating.levels for analysis in self.analyses])
         if config.output == "packed":
-            return PackedOutput(levels, self.streams["m_axis_packed"])
-        return LevelOutputs(levels, self.streams)
+            return Packer(sources, self.streams["m_axis_packed"], cells_of(config))
+        layout, frame = Layout.of(config.settings, config), frame_layout(Format.of_video(config))
+        return Framer(sources, layout, frame, self.streams["m_axis_framed"], cells_of(config))
 
     def _registers(self) -> Control:
         config = self.config
@@ -182,6 +189,9 @@ class Core(wiring.Component):
         m.submodules.sink = self.output
         for name, stream in streams.items():
             wiring.connect(m, stream, self.output.inputs[name])
+        if isinstance(self.output, Framer):
+            wiring.connect(m, self.input.frames, self.output.frames)
+            wiring.connect(m, self.input.verdicts, self.output.verdicts)
 
         for name, port in self.streams.items():
             self._bind(m, name, getattr(self.input if port.direction == "input" else self.output, name))

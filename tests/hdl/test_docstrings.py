@@ -21,6 +21,10 @@ from sadwt_hdl import Core, CoreConfig
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam, Multiplier
 from sadwt_hdl.cells.ram import Ram
+from sadwt_hdl.collecting.compactor import Compactor
+from sadwt_hdl.collecting.gatherer import Gatherer
+from sadwt_hdl.collecting.merger import Merger
+from sadwt_hdl.collecting.taps import CoefficientTap
 from sadwt_hdl.colour.chroma import ChromaJoin, ChromaSplit
 from sadwt_hdl.control.bus import AxiLitePort
 from sadwt_hdl.control.endings import LevelEndings
@@ -33,10 +37,10 @@ from sadwt_hdl.datapath.rows import RowPass
 from sadwt_hdl.datapath.scheduler import Scheduler
 from sadwt_hdl.datapath.slots import ISSUE_FLAGS, Slots
 from sadwt_hdl.export.comments import Docstring
+from sadwt_hdl.framing.pool import BlockPool
 from sadwt_hdl.levels.loopback import Bridge
 from sadwt_hdl.levels.lowband import Merge
 from sadwt_hdl.levels.sequencer import Sequencer
-from sadwt_hdl.ports.compactor import Compactor
 from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
 from sadwt_hdl.streams.beats import Format
@@ -77,8 +81,9 @@ def instances():
                 visit(inner)
 
     for config in (
-        replace(SMALL, output="packed", control="axi-lite"),
+        replace(SMALL, output="packed", lanes=2, control="axi-lite"),
         replace(SMALL, settings=Settings(levels=4), lanes=4, control="axi-lite"),
+        replace(SMALL, settings=Settings(levels=1), output="framed", video="rgb"),
         replace(SMALL, direction="loopback", runtime_phase=True, video="yuv422"),
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
@@ -129,7 +134,6 @@ def examples():
     ops = arithmetic(SMALL.settings)
     loopback = Core(replace(SMALL, direction="loopback"))
     finest, deeper = loopback.inverse
-    two_lanes = Core(replace(SMALL, lanes=2)).forward[0]
     return {
         Queue: (Queue(4, 2), []),
         BlockQueue: (BlockQueue(4, 2, BlockRam), []),
@@ -160,7 +164,11 @@ def examples():
         LineGate: (LineGate(fmt.beat(pixel), 4), ["o_ready"]),
         ChromaSplit: (ChromaSplit(pair, fmt, pair, pixel), ["luma_ready", "chroma_ready"]),
         ChromaJoin: (ChromaJoin(pair, fmt, pair, pixel), ["o_ready"]),
-        Compactor: (Compactor(two_lanes, 2, keeps_low=True), ["reached", "o_ready"]),
+        CoefficientTap: (CoefficientTap(loopback.forward[0], keeps_low=True), ["reached", "o_ready"]),
+        Compactor: (Compactor(4, 2), ["o_ready"]),
+        Gatherer: (Gatherer(4, 1, 2), ["o_ready"]),
+        Merger: (Merger(4, 2), ["o_ready"]),
+        BlockPool: (BlockPool(2, 0), []),
     }
 
 

@@ -16,6 +16,7 @@ from sadwt_hdl.arithmetic.products import HardProduct
 from sadwt_hdl.arithmetic.scale import Scale
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam
+from sadwt_hdl.collecting import packer
 from sadwt_hdl.control.bus import AxiLitePort
 from sadwt_hdl.datapath import contexts, datapath, memory
 from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
@@ -25,7 +26,6 @@ from sadwt_hdl.datapath.rows import RowPass
 from sadwt_hdl.datapath.scheduler import Scheduler
 from sadwt_hdl.levels import spreader
 from sadwt_hdl.levels.sequencer import Sequencer
-from sadwt_hdl.ports import packer
 from sadwt_hdl.ports.frames import FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
 from sadwt_hdl.ports.transmitter import Transmitter
@@ -167,7 +167,7 @@ FAULTS = {
         lambda: into(FrameSampler, "cfg_threshold", lambda bits, _: bits + bits.any()), core="loopback"
     ),
     "bands-mistagged": Planted(
-        lambda: mock.patch.object(packer, "tag", lambda level, y, x: tag(level, x, y)),
+        lambda: mock.patch.object(packer, "tag", lambda level, y, x, *rest: tag(level, x, y, *rest)),
         ("cosim", "icarus"),
         "packed",
     ),

@@ -7,6 +7,4 @@
     receiver     `Receiver`: checks an input stream, and passes only whole frames on
     transmitter  `Transmitter`: lays beats out on an output stream
     level_streams  `LevelOutputs` and `LevelInputs`: a transmitter or a receiver for each level
-    packer       `Packer`: the packed output
-    compactor    `Compactor`: gathers one level's coefficients for the packer
 """
