@@ -78,6 +78,7 @@ def test_a_threshold_reaches_the_chroma():
         (WIRE, 13, SETTINGS, "yuv422", "width must be even, not 13"),
         (THREE, 14, SETTINGS, "yuv422", r"array of \(9, 14, 2\)"),
         (THREE, 14, SETTINGS, "grey", r"array of \(9, 14\)"),
+        (WIRE / 2, 14, SETTINGS, "yuv422", "whole-number pixels"),
         (THREE, 14, SETTINGS, "yuv420", "video must be"),
         (THREE, 14, replace(SETTINGS, decorrelate=True), "yuv444", "needs rgb video"),
     ],
@@ -138,3 +139,10 @@ def test_an_inconsistent_file_is_refused(key, value, cause, tmp_path):
     np.savez(tmp_path / "a.npz", **{name: array for name, array in arrays.items() if array is not None})
     with pytest.raises(InputError, match=cause):
         files.load(tmp_path / "a.npz")
+
+
+def test_each_stack_keeps_its_own_side_information(tmp_path):
+    decomposition = decompose_video(WIRE, LABELS, replace(SETTINGS, directions="blocks"), "yuv422")
+    assert decomposition.chroma.side
+    files.save(tmp_path / "a.npz", decomposition)
+    assert files.load(tmp_path / "a.npz") == decomposition

@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from numpy.typing import ArrayLike
+
 from ..spec.settings import Settings
 from ..spec.video import VIDEOS
 from ..support.arrays import Array
 from .api import decompose, empty_decomposition
 from .checks import check_video
 from .decomposition import Decomposition
+from .inputs import as_image, as_labels, pixel_format
 from .stacks import YUV, chroma_labels, split_stacks, stack_labels
 
 __all__ = ["chroma_labels", "decompose_video"]
 
 
-def decompose_video(picture: Array, labels: Array, settings: Settings, video: str) -> Decomposition:
+def decompose_video(picture: ArrayLike, labels: ArrayLike, settings: Settings, video: str) -> Decomposition:
     """Transform one frame, as a core with this `--video` does.
 
     Parameters
@@ -23,7 +26,7 @@ def decompose_video(picture: Array, labels: Array, settings: Settings, video: st
         (height, width) for "grey", and (height, width, 3) for "rgb" (R, G, B) and "yuv444" (Y, Cb, Cr). For
         "yuv422" it is (height, width, 2): Y, and then Cb at even x and Cr at odd x.
     labels
-        The frame's label map, as (height, width) unsigned integers. 0 is outside.
+        The frame's label map, as (height, width). 0 is outside.
     settings
         The transform.
     video
@@ -39,8 +42,11 @@ def decompose_video(picture: Array, labels: Array, settings: Settings, video: st
     InputError
         If the frame does not suit the format or the settings.
     """
-    stacks = split_stacks(picture, labels, video)
+    pixels = as_image(picture)
+    stacks = split_stacks(pixels, as_labels(pixels.shape, None, labels), video)
     check_video(settings, video)
+    for samples, shape in stacks:  # this refuses samples that are not finite, or not whole where they must be
+        pixel_format(samples, shape, settings.bit_depth, settings.signed, settings.integer)
     return from_stacks([decompose(samples, shape, settings) for samples, shape in stacks], video)
 
 
