@@ -185,7 +185,7 @@ def test_frames_are_read_one_at_a_time():
         (lambda: framed.pack(decomposition().map(lambda band: band.values + 40000)), "l1 is 40"),
         (lambda: framed.pack(decomposition().map(lambda band: band.values / 2)), "whole numbers"),
         (lambda: framed.pack(sadwt.wavedec2(np.zeros((2, 2, 4), np.uint8))), "4 channels"),
-        (lambda: framed.pack(sadwt.wavedec2(np.zeros((2, 2)), wavelet="9/7")), "the hardware has"),
+        (lambda: framed.buffer_bytes(Settings(wavelet="6/10"), 1, 1), "the hardware has"),
         (lambda: frame_bytes(decomposition(), Layout.of(FIXED, CoreSettings())), "another transform"),
         (
             lambda: frame_bytes(decomposition(), Layout.of(Settings(), CoreSettings(video="rgb"))),

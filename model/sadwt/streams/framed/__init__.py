@@ -10,8 +10,6 @@
     Channels cut into blocks, and a frame or a piece of one split into channels.
 `writer`, `reader`
     Whole frames, and dumps of them. `sadwt.framed` has their public names.
-`cursor`
-    Reads a dump from start to end.
 `causes`
     Says what a dump may be if it does not start with a frame.
 """

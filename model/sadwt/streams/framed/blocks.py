@@ -4,10 +4,11 @@ import io
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from ...support.errors import InputError
-from .cursor import Cursor
+from ..cursor import Cursor
 from .layout import (
     BLOCK_BEATS,
     BLOCK_MARK,
@@ -121,12 +122,7 @@ def read_body(cursor: Cursor, layout: Layout, limit: int | None = None) -> Body:
         If a beat that should be a head is none, or a block starts past the offset `limit`.
     """
     beat = layout.beat_bytes
-    # There are few valid heads, so a table of them is the quickest way to check every bit of one.
-    heads = {
-        head_word(channel.number, count): (channel.number, count)
-        for channel in layout.channels
-        for count in range(1, BLOCK_BEATS + 1)
-    }
+    heads = _heads(tuple(channel.number for channel in layout.channels))
     blocks: list[Block] = []
     ended: set[int] = set()  # the channels that have had a short block
     while True:
@@ -147,6 +143,13 @@ def read_body(cursor: Cursor, layout: Layout, limit: int | None = None) -> Body:
         if count < BLOCK_BEATS:
             ended.add(number)
         blocks.append(Block(offset, number, cursor.read(count * beat)))
+
+
+@cache
+def _heads(numbers: tuple[int, ...]) -> dict[int, tuple[int, int]]:
+    """The channel and the count of every valid head. Looking one up checks all its bits at once."""
+    counts = range(1, BLOCK_BEATS + 1)
+    return {head_word(number, count): (number, count) for number in numbers for count in counts}
 
 
 def _fault(beat: bytes, layout: Layout) -> str:

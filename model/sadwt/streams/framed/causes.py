@@ -2,9 +2,9 @@
 
 import re
 
-import numpy as np
-
+from ...spec.bands import BANDS
 from ...spec.settings import MAX_LEVELS
+from ...spec.video import VIDEOS
 from ..packed import tag
 from .header import FORMAT_VERSION, MAGIC
 from .layout import BEAT_SIZES, BLOCK_BEATS, BLOCK_MARK, CHANNELS_A_STACK, HEADER_BYTES, end_word
@@ -67,10 +67,8 @@ def _has_blocks(data: bytes) -> bool:
 
 def _is_packed(start: bytes) -> bool:
     """Whether the top byte of every 32-bit word, or of every 64-bit word, is a packed stream's tag or 0."""
-    for size in (4, 8):
-        tops = np.frombuffer(start, np.uint8)[size - 1 :: size]
-        tags = tops[tops != 0]
-        valid = (tags >= tag(1, 0, 0)) & (tags <= tag(MAX_LEVELS, 1, 1))
-        if valid.size and valid.all():
-            return True
-    return False
+    components = range(max(len(video.port) for video in VIDEOS.values()))
+    levels = range(1, MAX_LEVELS + 1)
+    tags = {tag(level, *band, each) for level in levels for band in BANDS.values() for each in components}
+    tops = [set(start[size - 1 :: size]) - {0} for size in (4, 8)]
+    return any(found and found <= tags for found in tops)

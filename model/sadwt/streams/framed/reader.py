@@ -7,16 +7,14 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from ...support.atomic import PathLike
-from ...support.errors import InputError, whole_number
+from ...support.errors import InputError
 from ...transform.decomposition import Decomposition
+from ..cursor import Cursor, checked_stride
 from .blocks import Body, read_body
 from .causes import LOOK_AHEAD, likely_cause
 from .channels import decomposition_of
-from .cursor import Cursor
 from .header import MAGIC, Header, parse_header
 from .layout import CRC, HEADER_BYTES
-
-_MAX_STRIDE = 1 << 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,18 +90,12 @@ def read_frames(dump: PathLike | IO[bytes], *, stride: int | None = None) -> Ite
             raise InputError(f"cannot read {dump}: {error.strerror}") from None
         return
     cursor = Cursor(dump)
-    if stride is None:
-        frames = _back_to_back(cursor)
-    else:
-        frames = _in_buffers(cursor, whole_number("the stride", stride, HEADER_BYTES, _MAX_STRIDE))
     found = False
-    for frame in frames:
+    for frame in _back_to_back(cursor) if stride is None else _in_buffers(cursor, checked_stride(stride)):
         found = True
         yield frame
     if not found:
-        raise InputError(
-            f"there is no frame: all {cursor.offset:,} bytes are 0" if cursor.offset else "the dump is empty"
-        )
+        raise cursor.no_frame()
 
 
 def _back_to_back(cursor: Cursor) -> Iterator[Frame]:

@@ -3,7 +3,15 @@
 import zlib
 from typing import IO
 
+from ..support.errors import InputError, whole_number
+
 _CHUNK = 1 << 16
+_MAX_STRIDE = 1 << 40
+
+
+def checked_stride(stride: object) -> int:
+    """The bytes from one buffer of a dump to the next."""
+    return whole_number("the stride", stride, 1, _MAX_STRIDE)
 
 
 class Cursor:
@@ -55,6 +63,12 @@ class Cursor:
         while self.peek(1) == b"\0":
             data = self.peek(_CHUNK)
             self._drop(len(data) - len(data.lstrip(b"\0")))
+
+    def no_frame(self) -> InputError:
+        """The error for a dump that has ended with nothing but zeros."""
+        if self.offset == 0:
+            return InputError("the dump is empty")
+        return InputError(f"all {self.offset:,} bytes are 0: no frame was written here")
 
     def _drop(self, count: int) -> None:
         del self._ahead[:count]
