@@ -50,7 +50,7 @@ def read_packed(
         start = cursor.offset
         used = np.frombuffer(data, np.uint8, len(data) // beat * beat).reshape(-1, beat).any(axis=1)
         if not any(data[:beat]):
-            zeros = int(used.argmax()) if used.any() else max(1, len(used))
+            zeros = int(used.argmax()) if used.any() else max(1, used.size)
             cursor.skip(stride or zeros * beat)
             continue
         try:

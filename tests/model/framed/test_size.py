@@ -1,12 +1,14 @@
 """A framed 8-bit 5/3 object takes at most 1.1 times two bytes a sample and one bit a pixel of the frame."""
 
+import re
+
 import numpy as np
 import pytest
 from tests.model.framed.frames import SAMPLES
 from tests.objects import BUNDLED_8_BIT, REFERENCE_8_BIT, bundled, reference
-from tests.support import shared
+from tests.support import ROOT, shared
 
-from sadwt import Settings, framed
+from sadwt import FixedPoint, Settings, framed
 from sadwt.transform.video import empty_video
 
 VIDEOS = pytest.mark.parametrize("video", ["grey", "rgb", "yuv422"])
@@ -70,3 +72,16 @@ def test_the_fixed_overhead_of_the_manual(video, lanes, fixed):
         size, plain = sizes(mask, video, lanes)
         overheads.append(size - plain * 33 / 32)
     assert fixed / 2 < max(overheads) <= fixed
+
+
+def test_the_manuals_buffers():
+    page = (ROOT / "docs" / "memory.md").read_text("utf-8")
+    rows = re.findall(r"^\| (./.) \| `(\w+)` \| (\d+) \| ([\d,]+) \| ([\d,]+) \|$", page, re.M)
+    assert len(rows) == 6
+    for wavelet, video, beat, hd, uhd in rows:
+        settings = Settings(wavelet=wavelet, levels=5, fixed=FixedPoint() if wavelet == "9/7" else None)
+        assert f"{framed.buffer_bytes(settings, 1920, 1080, video=video):,}" == hd
+        assert f"{framed.buffer_bytes(settings, 3840, 2160, video=video, lanes=4):,}" == uhd
+        for lanes in (1, 16):
+            empty = empty_video(np.zeros((1, 2), np.uint8), settings, video)
+            assert int.from_bytes(framed.pack(empty, lanes=lanes)[6:8], "little") == lanes * int(beat)
