@@ -218,8 +218,7 @@ def places_behind(clocks: int, period: int, overshoot: int) -> int:
     # A place is taken from its claim until `latency` + 1 clocks after its beat arrives. `room` stays high
     # only while the overshoot and one more place are free as well.
     in_flight = ceil((clocks + Queue.latency + 1) / period)
-    least = in_flight + overshoot + 1
-    return least if least <= _LUT_RAM_DEPTH else least + BlockQueue.latency - Queue.latency
+    return in_flight + overshoot + 1
 
 
 def queue_behind(layout: Any, clocks: int, period: int, block_ram: type[BlockRam], overshoot: int) -> Queue:

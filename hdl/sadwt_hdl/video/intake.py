@@ -9,14 +9,13 @@ from amaranth.lib.wiring import In, Out
 from ..cells.choice import PLAIN, Cells
 from ..ports.axis import Port
 from ..streams.pipeline import register
-from ..streams.queue import BlockQueue, queue_of
+from ..streams.queue import places_behind, queue_of
 from ..streams.signals import wire
 
 # A beat claims its place from the input register, so one more can follow when `room` falls.
 _OVERSHOOT = 1
-# The places that are taken while nothing stalls: from a beat's claim until it has left the queue, the
-# overshoot, and one that keeps `room` high.
-_IN_FLIGHT = BlockQueue.latency + _OVERSHOOT + 1
+# The places that it needs while nothing stalls.
+IN_FLIGHT = places_behind(0, 1, _OVERSHOOT)
 
 
 class Intake(wiring.Component):
@@ -80,8 +79,8 @@ class Intake(wiring.Component):
         self.beat = data.StructLayout(
             {"data": port.tdata_bits - port.padding_bits, "user": port.tuser_bits, "last": 1}
         )
-        self.queue = queue_of(self.beat, backlog + _IN_FLIGHT, cells.block_ram, _OVERSHOOT)
-        self.backlog = self.queue.depth - _IN_FLIGHT
+        self.queue = queue_of(self.beat, backlog + IN_FLIGHT, cells.block_ram, _OVERSHOOT)
+        self.backlog = self.queue.depth - IN_FLIGHT
         self.latency = 1 + self.queue.latency
         super().__init__(
             {

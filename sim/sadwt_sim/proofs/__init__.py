@@ -16,6 +16,7 @@ situations that the solver must show to be reachable, so that no claim holds onl
     overflowing  a level's queue never overflows
     receiving    a receiver passes only whole frames on
     accessing    the registers keep the AXI4-Lite rules, and read what was written
+    live         the intake loses nothing, an overflow is survived, and lines leave without a gap
     monitors     the properties that several proofs share
     harness      `Harness`: collects one proof, and writes its Verilog
     runner       `prove`: runs SymbiYosys and reads its verdict
