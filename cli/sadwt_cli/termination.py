@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 
 
 def _terminate(number: int, _frame: object) -> None:
+    # `timeout` sends the signal twice, and the second would break into the import.
+    signal.signal(number, signal.SIG_IGN)
     import psutil
 
     for child in psutil.Process().children(recursive=True):
