@@ -3,6 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from sadwt.spec.video import VIDEOS
+
 from . import options
 
 if TYPE_CHECKING:
@@ -10,15 +12,22 @@ if TYPE_CHECKING:
 
 
 def fitted_core(args: argparse.Namespace, picture: Any) -> "CoreConfig":
-    """Unless the flags say otherwise, it has the picture's pixel format, and room for its size and labels."""
+    """Unless the flags say otherwise, it has the picture's pixel format, and room for its size and labels.
+
+    A frame of YUV video also gives the core its video format.
+    """
     from sadwt_hdl import CoreConfig
 
     height, width = picture.labels.shape
     usual = CoreConfig()
+    video = getattr(picture, "video", None) or usual.video
+    # 4:2:2 leaves an odd last column out. An unknown name is refused below.
+    step = VIDEOS.get(options.chosen(args).get("video", video), VIDEOS[video]).width_step
     return options.core_config(
         args,
         picture,
-        max_width=max(width, usual.max_width),
+        video=video,
+        max_width=max(width - width % step, usual.max_width),
         max_height=max(height, usual.max_height),
         label_bits=int(picture.labels.max()).bit_length() or 1,
     )

@@ -1,7 +1,8 @@
-"""Check a generated core against the model on a picture, in simulation.
+"""Check a generated core against the model on a picture or a video, in simulation.
 
 The core is generated from the same flags as `sadwt generate`. Unless they say otherwise it takes the
 picture's pixel format, the label bits that its shape needs, and a largest frame that holds the picture.
+A colour core takes an RGB picture, and YUV video makes the core one for its format.
 
 example:
   sadwt cosim photo.png --mask mask.png --wavelet 9/7 --engine native --stall 0.3
@@ -9,21 +10,30 @@ example:
 
 import argparse
 import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from sadwt.support.errors import InputError, whole_number
 
-from .. import options
+from .. import options, videos
 from ..fitting import fitted_core
 from ..report import Report, note
+
+if TYPE_CHECKING:
+    from sadwt_hdl import CoreConfig
+    from sadwt_sim import Frame
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     image = parser.add_argument(
-        "image", type=Path, help="the picture; colour goes through channel by channel"
+        "image", type=Path, help="a picture or a video; a grey core takes colour channel by channel"
     )
     image.required = False  # it may stand behind the files of --verilog: see `_picture_and_verilog`
     options.add_shape(parser)
+    videos.add_flags(parser)
     options.add_core(parser)
     add = parser.add_argument_group("simulation").add_argument
     add(
@@ -66,7 +76,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt_sim import Frame, Stalls, cosimulate
+    from sadwt.files.source import Source
+    from sadwt_sim import Stalls, cosimulate
     from sadwt_sim.stimulus.patterns import random_frames
 
     stalls = Stalls(idle=args.idle, stall=args.stall, burst=args.burst, pause=args.pause)
@@ -74,12 +85,21 @@ def run(args: argparse.Namespace) -> Report:
     others = whole_number("--random-frames", args.random_frames, 0, 10_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
     args.image, verilog = _picture_and_verilog(args.image, args.verilog or [])
-    picture = options.picture(args)
-    config = fitted_core(args, picture)
-    frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)] * repeats
+    options.protect_inputs(args, ("dump", "waves"), ("image", "mask", "labels", "config"))
+    if args.dump and args.dump.resolve() in [path.resolve() for path in verilog]:
+        raise InputError(f"{args.dump} is named twice, and would be overwritten: choose another output")
+    source = Source(args.image)
+    clip = videos.open_clip(args, source)
+    if clip and repeats > 1:
+        raise InputError("--frames repeats a picture: pick the frames of a video with --frame-range")
+    # `options.picture` shows a picture's notes itself.
+    pictures = iter(clip or [replace(options.picture(args, source), notes=())])
+    first = next(pictures)
+    config = fitted_core(args, first)
+    frames = _frames(chain([first], pictures), config, repeats, args.threshold)
     result = cosimulate(
         config,
-        frames + random_frames(config, others, seed),
+        chain(frames, random_frames(config, others, seed)),
         engine=args.engine,
         stalls=stalls,
         timing=args.timing,
@@ -92,6 +112,20 @@ def run(args: argparse.Namespace) -> Report:
     text = "\n".join([str(result), *(f"wrote {path}" for path in (args.dump, args.waves) if path)])
     data = result.to_dict() | {"core": config.command, "waves": args.waves, "dump": args.dump}
     return Report(data, text, result.ok)
+
+
+def _frames(pictures: Iterable[Any], config: "CoreConfig", repeats: int, threshold: int) -> Iterator["Frame"]:
+    """Each picture so many times, as the core takes it. Notes that recur are shown once."""
+    from sadwt_sim import Frame
+
+    from ..feeding import for_core
+
+    notes = videos.RepeatedNotes()
+    for picture in pictures:
+        pixels, labels, changes = for_core(picture, config)
+        notes.show([*picture.notes, *changes])
+        yield from [Frame(pixels, labels, threshold=threshold)] * repeats
+    notes.finish()
 
 
 def _pause(text: str) -> tuple[int, int]:

@@ -15,14 +15,14 @@ from sadwt.support.errors import InputError, whole_number
 
 from .. import options
 from ..fitting import fitted_core
-from ..report import Report, table
+from ..report import Report, show_notes, table
 
 RANDOM_FRAMES = 12
 LONGEST_SIDE = 32
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", type=Path, nargs="?", help="a picture; colour is a frame for each channel")
+    parser.add_argument("image", type=Path, nargs="?", help="a picture; a grey core takes a frame a channel")
     options.add_out(parser, "DIR", "the folder for NAME.v, NAME_tb.v and the .hex files")
     options.add_shape(parser)
     options.add_core(parser)
@@ -49,6 +49,8 @@ def run(args: argparse.Namespace) -> Report:
     from sadwt_sim.stimulus.patterns import random_frames
     from sadwt_sim.vectors import write_vectors
 
+    from ..feeding import for_core
+
     usual = 0 if args.image else RANDOM_FRAMES
     count = whole_number(
         "--random-frames", usual if args.random_frames is None else args.random_frames, 0, 10**4
@@ -58,7 +60,9 @@ def run(args: argparse.Namespace) -> Report:
     if args.image:
         picture = options.picture(args)
         config = fitted_core(args, picture)
-        frames = [Frame(picture.pixels, picture.labels, threshold=args.threshold)]
+        pixels, labels, changes = for_core(picture, config)
+        show_notes(changes)
+        frames = [Frame(pixels, labels, threshold=args.threshold)]
     elif options.shape_flags(args) or args.threshold:
         given = ", ".join(options.shape_flags(args)) or "--threshold"
         raise InputError(f"some flags apply to a picture, and none was given: {given}")

@@ -8,12 +8,14 @@ import numpy as np
 
 from sadwt import InputError
 from sadwt.spec.bands import Plane, lattice
+from sadwt.streams.framed.layout import Layout
 from sadwt.streams.planes import to_planes
 from sadwt.support.arrays import Array
 from sadwt.support.errors import whole_number
 from sadwt.transform.stacks import colour_axis
 
 from ..beats import Beats, Stream
+from ..stimulus.dumps import stored_frame
 from ..stimulus.frames import Channel, Fault
 from ..stimulus.malformed import with_fault
 from ..stimulus.wire import on_the_wire, used_samples
@@ -32,7 +34,7 @@ class Arrival(NamedTuple):
     seen
         The frame that the core must make of them, or None if it must drop them.
     abandoned
-        The core must give the frame up part of the way through.
+        The core must flag the frame, since it meets a fault inside it.
     known
         The model knows the values that come out. If not, it knows only their framing.
     """
@@ -133,6 +135,26 @@ class LevelInputs(_Rasters):
         if name not in names:
             raise InputError(f"the fault is on {name}, which this core does not have")
         return names.index(name)
+
+
+class FramedInput:
+    """A frame from memory. Each port of the inverse core gets all its bytes, as from a DMA of its own."""
+
+    def __init__(self, config: "CoreConfig", sources: Sequence[Stream], rng: np.random.Generator):
+        self.config = config
+        self.sources = sources
+        self._rng = rng
+
+    def send(self, channel: Channel, fault: Fault | None) -> Arrival:
+        layout = Layout.of(channel.settings, self.config)
+        data = stored_frame(channel, layout, fault, self._rng)
+        sent = [stream.pack_bytes(data) for stream in self.sources]
+        if fault is None:
+            return Arrival(sent, channel)
+        if fault.kind == "size" or len(sent[0]) < layout.header_beats:
+            return Arrival(sent, None)
+        # A fault in the trailer comes too late to change any pixel.
+        return Arrival(sent, channel, abandoned=True, known=fault.kind != "cut")
 
 
 def _for_each_component(mask: Array, samples: Array) -> Array:

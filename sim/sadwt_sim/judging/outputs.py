@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from sadwt import waverec2
-from sadwt.spec.video import VIDEOS, Stack
+from sadwt.spec.video import VIDEOS
 from sadwt.streams.framed.layout import Layout
 from sadwt.streams.planes import forward_planes, threshold
 from sadwt.transform.stacks import split_stacks
 
 from ..beats import Stream
 from ..stimulus.frames import Channel
-from ..stimulus.wire import on_the_wire
+from ..stimulus.wire import component_names, on_the_wire
 from .compare import Expected, Packed, Raster
 from .framed import Framed
 
@@ -28,9 +28,8 @@ class _Sinks:
     def __init__(self, config: "CoreConfig", sinks: Sequence[Stream]):
         self.config = config
         self.sinks = sinks
-        self.video = VIDEOS[config.video]
         # The names of each stack's components, as coefficients.
-        self.names = tuple(_component_names(stack, config) for stack in self.video.stacks)
+        self.names = tuple(component_names(config, stack.letter) for stack in VIDEOS[config.video].stacks)
 
 
 class VideoOutput(_Sinks):
@@ -42,7 +41,7 @@ class VideoOutput(_Sinks):
         if channel.threshold:
             coefficients = threshold(coefficients, channel.threshold)
         beats = sink.pack(on_the_wire(waverec2(coefficients), channel.video), channel.labels)
-        names = () if self.config.video == "grey" else self.video.port
+        names = component_names(self.config, None)
         return [Raster(sink, beats, width=channel.labels.shape[1], components=names)]
 
 
@@ -77,12 +76,3 @@ class FramedOutput(_Sinks):
     def expect(self, channel: Channel, abandoned: bool) -> list[Expected]:
         layout = Layout.of(channel.settings, self.config)
         return [Framed(self.sinks[0], channel.decomposition, layout, self.names, damaged=abandoned)]
-
-
-def _component_names(stack: Stack, config: "CoreConfig") -> tuple[str, ...]:
-    """What a mismatch calls each component of a stack's coefficients. Grey needs no name."""
-    if config.video == "grey":
-        return ()
-    if config.settings.decorrelate:
-        return VIDEOS["yuv444"].stacks[0].components
-    return stack.components

@@ -9,7 +9,7 @@ import numpy as np
 from sadwt.spec.core import CFG_BITS
 from sadwt.spec.registers import CFG_REGISTERS
 from sadwt.spec.settings import phase_word
-from sadwt.support.errors import whole_number
+from sadwt.support.errors import InputError, whole_number
 
 from ..beats import Beats, Stream
 from ..design import manifest_of
@@ -17,7 +17,7 @@ from ..stimulus.frames import Channel, Frame, channels
 from ..stimulus.malformed import declared_size
 from ..stimulus.wire import used_samples
 from .compare import Expected, Raster
-from .inputs import Arrival, Input, LevelInputs, VideoInput
+from .inputs import Arrival, FramedInput, Input, LevelInputs, VideoInput
 from .outputs import FramedOutput, LevelOutputs, Output, PackedOutput, VideoOutput
 from .result import DROPPED, EXACT, FLAGGED
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 # The model of each kind of input and of output. All but "video" are values of the setting of that name.
-_INPUTS = {"video": VideoInput, "levels": LevelInputs}
+_INPUTS = {"video": VideoInput, "levels": LevelInputs, "framed": FramedInput}
 _OUTPUTS = {"video": VideoOutput, "levels": LevelOutputs, "packed": PackedOutput, "framed": FramedOutput}
 
 
@@ -113,9 +113,12 @@ class Traffic:
     def each(self, frames: Frame | Iterable[Frame]) -> Iterator[FrameTraffic]:
         """The traffic of each frame that the core sees. A `Frame` twice in a row is worked out once."""
         previous: object = object()
-        for frame in [frames] if isinstance(frames, Frame) else frames:
+        for number, frame in enumerate([frames] if isinstance(frames, Frame) else frames):
             if frame is not previous:
-                seen = [self._of_channel(channel) for channel in channels(frame, self.config)]
+                try:
+                    seen = [self._of_channel(channel) for channel in channels(frame, self.config)]
+                except InputError as error:
+                    raise InputError(f"frame {number}: {error}" if number else str(error)) from None
                 previous = frame
             yield from seen
 

@@ -22,7 +22,10 @@ from .wire import used_samples
 if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
-FAULTS = ("short-line", "long-line", "short-frame", "long-frame", "no-start", "size", "range", "reset")
+FAULTS = (
+    *("short-line", "long-line", "short-frame", "long-frame", "no-start", "size", "range", "reset"),
+    *("damaged", "checksum", "cut"),
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,12 @@ class Fault:
         - "size": the frame is declared to be of `size`, which the core must refuse.
         - "range": a coefficient in or after `beat` is one past what an inverse core accepts.
         - "reset": the core is reset as soon as it has taken `beat` of its first stream.
+
+        A core with framed input can have "size", "reset" and these, on all its ports alike:
+
+        - "damaged": the trailer has that flag.
+        - "checksum": bit `beat` of the checksum, modulo 32, is wrong.
+        - "cut": `beat` has tlast, and the rest of the frame is missing.
     beat : int
         Where the fault is, counted from 0 at the frame's first beat.
     level : int

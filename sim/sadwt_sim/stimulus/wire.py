@@ -1,10 +1,30 @@
-"""A frame of video as it is on a port: the order of its components, and which samples a core looks at."""
+"""A frame of video as it is on a port: its components' order and names, and the samples that count."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sadwt.spec.video import VIDEOS
 from sadwt.support.arrays import Array
 from sadwt.transform.stacks import colour_axis, join_stacks, stack_labels
+
+if TYPE_CHECKING:
+    from sadwt_hdl import CoreConfig
+
+
+def component_names(config: "CoreConfig", stack: str | None) -> tuple[str, ...]:
+    """The samples in a lane of the coefficients of the stack with this letter, or for None of video.
+
+    Grey needs no name.
+    """
+    video = VIDEOS[config.video]
+    if config.video == "grey":
+        return ()
+    if stack is None:
+        return video.port
+    if config.settings.decorrelate:
+        return VIDEOS["yuv444"].stacks[0].components
+    return next(each.components for each in video.stacks if each.letter == stack)
 
 
 def on_the_wire(picture: Array, video: str) -> Array:

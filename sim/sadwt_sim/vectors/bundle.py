@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sadwt import InputError
+from sadwt.spec.video import VIDEOS
 from sadwt.streams.packed import TAG_BITS
 from sadwt.support.atomic import replacing
 from sadwt.support.errors import whole_number
@@ -18,6 +19,7 @@ from ..judging.compare import Packed, Raster
 from ..judging.traffic import FrameTraffic, Traffic
 from ..stimulus.frames import Frame
 from ..stimulus.stalls import MAX_SEED, Stalls
+from ..stimulus.wire import component_names
 from ..templates import render
 from .contents import cfg_file, packed_file, stream_file
 from .hexfile import HexFile
@@ -38,7 +40,7 @@ class Vectors:
     top : str
         The bench's top module.
     frames : int
-        The number of grey frames. Each channel of a colour picture counts as one.
+        The number of frames. In a grey core each channel of a colour picture counts as one.
     files : tuple of Path
         Every file: the core, its manifest, any models of primitives, the bench, and the vector files.
     words : dict of str to int
@@ -96,18 +98,25 @@ def write_vectors(
     ------
     InputError
         If there is no frame, a frame does not suit the core or has a fault, or a file cannot be written.
+        The bench cannot drive a core with a framed stream or with registers.
     """
     seed = whole_number("seed", seed, 0, MAX_SEED)
     stalls = Stalls(idle=idle, stall=stall)
+    if "framed" in (config.input, config.output):
+        raise InputError(
+            "the bench of `vectors` knows no framed stream, whose blocks come in any order: use cosim"
+        )
+    if config.control != "pins":
+        raise InputError("the bench of `vectors` drives the cfg pins, and has no AXI4-Lite master: use cosim")
     traffic = Traffic(config, seed)
-    grey_frames = traffic.of_frames(frames)
-    if not grey_frames:
+    played = traffic.of_frames(frames)
+    if not played:
         raise InputError("there is no frame to write vectors for")
-    if any(frame.fault or frame.reset_after for frame in grey_frames):
+    if any(frame.fault or frame.reset_after for frame in played):
         raise InputError("vectors hold sound frames only: co-simulate a frame with a fault")
 
-    files = _vector_files(traffic, grey_frames)
-    widest = max(frame.width for frame in grey_frames)
+    files = _vector_files(traffic, played)
+    widest = max(frame.width for frame in played)
     # Each file's text, in pieces: a vector file can be too large to build as one string.
     texts: dict[str, Iterable[str]] = {
         f"{config.name}.v": [verilog_of(config)],
@@ -124,7 +133,7 @@ def write_vectors(
                 target.writelines(pieces)
     return Vectors(
         top=f"{config.name}_tb",
-        frames=len(grey_frames),
+        frames=len(played),
         files=tuple(Path(directory, name) for name in texts),
         words={file.name: file.words for file in files.values()},
     )
@@ -132,18 +141,25 @@ def write_vectors(
 
 def _vector_files(traffic: Traffic, frames: Sequence[FrameTraffic]) -> dict[str, HexFile]:
     """Each stream's file under the stream's name, and the file of the cfg values under "frames"."""
-    top = traffic.config.name
+    config, top = traffic.config, traffic.config.name
     files = {"frames": cfg_file(top, traffic.cfg_bits, frames)}
     for index, stream in enumerate(traffic.sources):
-        files[stream.name] = stream_file(traffic.manifest, stream, [frame.sent[index] for frame in frames])
+        beats = [frame.sent[index] for frame in frames]
+        files[stream.name] = stream_file(
+            traffic.manifest, stream, component_names(config, stream.stack), beats
+        )
     for index, stream in enumerate(traffic.sinks):
         expected = [frame.expected[index] for frame in frames]
         if traffic.config.output == "packed":
             models = [part.model for part in expected if isinstance(part, Packed)]
-            files[stream.name] = packed_file(top, stream, models)
+            stacks = VIDEOS[config.video].stacks
+            names = [name for stack in stacks for name in component_names(config, stack.letter)]
+            files[stream.name] = packed_file(top, stream, names, models)
         else:
             beats = [part.beats for part in expected if isinstance(part, Raster)]
-            files[stream.name] = stream_file(traffic.manifest, stream, beats)
+            files[stream.name] = stream_file(
+                traffic.manifest, stream, component_names(config, stream.stack), beats
+            )
     return files
 
 

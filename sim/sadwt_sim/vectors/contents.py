@@ -1,11 +1,12 @@
 """What each vector file holds: the frames' cfg values, a stream's beats, or the packed stream's words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sadwt import Decomposition
+from sadwt import Band, Decomposition
 from sadwt.spec.bands import BANDS
 from sadwt.streams.packed import TAG_BITS, tag
 from sadwt.support.arrays import Array
@@ -23,8 +24,10 @@ def cfg_file(top: str, cfg_bits: Mapping[str, int], frames: Sequence[FrameTraffi
     return HexFile(f"{top}_frames.hex", summary, groups, [Block("one word a frame", values)])
 
 
-def stream_file(manifest: Mapping[str, Any], stream: Stream, frames: Sequence[Beats]) -> HexFile:
-    """A word for each beat of each frame."""
+def stream_file(
+    manifest: Mapping[str, Any], stream: Stream, names: Sequence[str], frames: Sequence[Beats]
+) -> HexFile:
+    """A word for each beat of each frame. `names` are those of the components in a lane."""
     entry = manifest["streams"][stream.name]
     if entry["direction"] == "input":
         summary = (
@@ -36,12 +39,15 @@ def stream_file(manifest: Mapping[str, Any], stream: Stream, frames: Sequence[Be
     for number, beats in enumerate(frames):
         comment = f"frame {number}: {np.count_nonzero(beats[:, TLAST])} lines, {len(beats)} beats"
         blocks.append(Block(comment, _beat_values(stream, beats)))
-    groups = _beat_groups(stream, entry["frac_bits"])
+    groups = _beat_groups(stream, entry["frac_bits"], names)
     return HexFile(f"{manifest['top']}_{stream.name}.hex", summary, groups, blocks)
 
 
-def _beat_groups(stream: Stream, frac_bits: int) -> list[Group]:
-    """The fields of a beat, from the highest bit down, and so from the last lane to lane 0."""
+def _beat_groups(stream: Stream, frac_bits: int, names: Sequence[str]) -> list[Group]:
+    """The fields of a beat, from the highest bit down, and so from the last lane to lane 0.
+
+    `names` are those of the components in a lane; grey has none.
+    """
     lanes = list(reversed(range(stream.lanes)))
     user = []
     if stream.label_bits:
@@ -51,7 +57,10 @@ def _beat_groups(stream: Stream, frac_bits: int) -> list[Group]:
     if stream.padding_bits:
         data.append(Field("padding", stream.padding_bits, meaning="0"))
     meaning = f"a coefficient with {frac_bits} fraction bits" if stream.level else "a pixel"
-    data += [Field(f"sample{lane}", stream.lane_bits, stream.signed, meaning) for lane in lanes]
+    for sample in reversed(range(stream.samples)):
+        lane, component = divmod(sample, stream.components)
+        own = f"{names[component]} of lane {lane}, {meaning}" if names else meaning
+        data.append(Field(f"sample{sample}", stream.lane_bits, stream.signed, own))
     last = Field("last", 1, meaning="a line's last beat")
     return [Group("tlast", [last]), Group("tuser", user), Group("tdata", data)]
 
@@ -68,22 +77,34 @@ def _beat_values(stream: Stream, beats: Beats) -> Array:
     return np.column_stack(columns)
 
 
-def packed_file(top: str, stream: Stream, frames: Sequence[Decomposition]) -> HexFile:
-    """A word for each coefficient of each frame, band by band."""
+def packed_file(top: str, stream: Stream, names: Sequence[str], frames: Sequence[Decomposition]) -> HexFile:
+    """A word for each coefficient of each frame, band by band. `names` are those of all the components."""
     summary = (
         f"The words that must come out of {stream.name}. A band's words keep this order, but the bands of a "
         "frame may interleave in any way, with empty words among them. Here a word of 0 ends each frame."
     )
+    colour = f"{tag(0, 0, 0, component=1)} * component + " if names else ""
     groups = [
-        Group("tag", [Field("tag", TAG_BITS, meaning="4 * level + band, with LL, HL, LH, HH from 0")]),
+        Group(
+            "tag", [Field("tag", TAG_BITS, meaning=f"{colour}4 * level + band, with LL, HL, LH, HH from 0")]
+        ),
         Group("value", [Field("value", stream.lane_bits - TAG_BITS, signed=True, meaning="a coefficient")]),
     ]
     blocks = []
     for number, frame in enumerate(frames):
-        for band in frame:
-            values = band.values[band.mask]
-            tags = np.full(len(values), tag(band.level, *BANDS[band.name]))
-            comment = f"frame {number}, {band.key}: {len(values)} words, {band.frac_bits} fraction bits"
-            blocks.append(Block(comment, np.column_stack([tags, values])))
+        for component, bands in enumerate(_components(frame)):
+            for band in bands:
+                values = band.values[band.mask]
+                tags = np.full(len(values), tag(band.level, *BANDS[band.name], component))
+                key = f"{band.key} of {names[component]}" if names else band.key
+                comment = f"frame {number}, {key}: {len(values)} words, {band.frac_bits} fraction bits"
+                blocks.append(Block(comment, np.column_stack([tags, values])))
         blocks.append(Block(f"the end of frame {number}", np.zeros((1, 2), int)))
     return HexFile(f"{top}_{stream.name}.hex", summary, groups, blocks)
+
+
+def _components(frame: Decomposition) -> Iterator[list[Band]]:
+    """The bands of each component in turn, through all the stacks."""
+    for stack in frame.stacks:
+        for index in range(np.atleast_3d(stack.bands[0].values).shape[2]):
+            yield [replace(band, values=np.atleast_3d(band.values)[:, :, index]) for band in stack]
