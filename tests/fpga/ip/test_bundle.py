@@ -19,9 +19,17 @@ SMALL = {"max_width": 16, "max_height": 16}
 FORWARD = CoreConfig(settings=Settings(levels=1), name="no", **SMALL)
 CORES = [
     FORWARD,
-    CoreConfig(settings=Settings(levels=1), output="packed", label_bits=0, **SMALL),
+    CoreConfig(settings=Settings(levels=1), output="packed", label_bits=0, control="axi-lite", **SMALL),
     CoreConfig(settings=Settings(wavelet="9/7", levels=1), direction="inverse", label_bits=3, **SMALL),
     CoreConfig(settings=Settings(levels=1), direction="loopback", runtime_phase=True, **SMALL),
+    *(
+        pytest.param(replace(FORWARD, **changes), marks=pytest.mark.slow)
+        for changes in (
+            {"video": "yuv422", "control": "axi-lite"},
+            {"video": "rgb", "output": "framed"},
+            {"direction": "inverse", "input": "framed", "control": "axi-lite"},
+        )
+    ),
 ]
 
 
@@ -34,7 +42,9 @@ def run(command, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("core", CORES, ids=lambda core: f"{core.direction}-{core.output}")
+@pytest.mark.parametrize(
+    "core", CORES, ids=lambda core: f"{core.direction}-{core.output}-{core.video}-{core.input}"
+)
 def test_the_template_connects_every_port_and_the_datasheet_lists_it(tmp_path, core):
     write_bundle(core, tmp_path)
     (tmp_path / "user.v").write_text(
@@ -53,20 +63,23 @@ def test_the_template_connects_every_port_and_the_datasheet_lists_it(tmp_path, c
     )
     listed = set()
     for name, direction, bits, more in rows:
-        listed |= (
-            {(f"{name}_tdata", direction, bits), (f"{name}_tuser", direction, more)}
-            if more.isdigit()
-            else {(name, direction, bits)}
-        )
+        if not more.isdigit():
+            listed.add((name, direction, bits))
+        elif more == "0":  # a stream of bytes
+            listed |= {(f"{name}_tdata", direction, bits), (f"{name}_tkeep", direction, str(int(bits) // 8))}
+        else:
+            listed |= {(f"{name}_tdata", direction, bits), (f"{name}_tuser", direction, more)}
     handshake = ("tlast", "tvalid", "tready")
     assert listed == {
         (n, way, str(int(top or 0) + 1)) for way, top, n in declared if not n.endswith(handshake)
     }
 
 
-@pytest.mark.parametrize(("family", "models"), [("generic", []), ("ecp5", ["no_cells_sim.v"])])
-def test_fusesoc_lints_the_core_and_takes_it_as_a_dependency(family, models, tmp_path):
-    write_bundle(replace(FORWARD, family=family), tmp_path / "cores")
+@pytest.mark.parametrize(
+    ("family", "control", "models"), [("generic", "axi-lite", []), ("ecp5", "pins", ["no_cells_sim.v"])]
+)
+def test_fusesoc_lints_the_core_and_takes_it_as_a_dependency(family, control, models, tmp_path):
+    write_bundle(replace(FORWARD, family=family, control=control), tmp_path / "cores")
     user = {
         "name": "::user:1",
         "filesets": {"rtl": {"depend": ["sadwt:cores:no"]}},
@@ -84,8 +97,10 @@ def test_fusesoc_lints_the_core_and_takes_it_as_a_dependency(family, models, tmp
     fusesoc = ["env", *homes, Path(sys.executable).with_name("fusesoc"), "--cores-root", "cores", "run"]
     run([*fusesoc, "--work-root", "user", "--setup", "user"], tmp_path)
     assert [path.name for path in (tmp_path / "user").rglob("*.v")] == ["no.v"]
-    run([*fusesoc, "--work-root", "bench", "--flag", "sadwt_cell_models", "--setup", "user"], tmp_path)
+    flags = ["--flag", "sadwt_cell_models", "--flag", "sadwt_registers"]
+    run([*fusesoc, "--work-root", "bench", *flags, "--setup", "user"], tmp_path)
     assert sorted(path.name for path in (tmp_path / "bench").rglob("*.v")) == ["no.v", *models]
+    assert len(list((tmp_path / "bench").rglob("no_regs.h"))) == (control == "axi-lite")
     run([*fusesoc, "--target", "lint", "sadwt:cores:no"], tmp_path)
 
 
@@ -112,13 +127,13 @@ def test_the_constraints_ask_for_the_clock(tmp_path):
 def test_the_vivado_script_is_tcl_that_names_real_files_and_streams(tmp_path):
     """Vivado's own commands are only printed: this says nothing of whether Vivado accepts them."""
     folder = tmp_path / "a [b] $c"
-    write_bundle(FORWARD, folder)
+    write_bundle(replace(FORWARD, control="axi-lite"), folder)
     (tmp_path / "print.tcl").write_text(
         "proc unknown args {puts [join $args |]}\nset argc 0\nsource [lindex $argv 0]\n"
     )
     calls = run(["tclsh", "print.tcl", folder / "no_vivado.tcl"], tmp_path)
     assert f"add_files|-norecurse|{{{folder / 'no.v'}}}\n" in calls
-    assert re.findall(r"-busif\|(\w+)", calls) == ["s_axis_video", "m_axis_l1"]
+    assert re.findall(r"-busif\|(\w+)", calls) == ["s_axi", "s_axis_video", "m_axis_l1"]
     assert "UNTESTED" in (folder / "no_vivado.tcl").read_text()
 
 
