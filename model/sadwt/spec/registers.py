@@ -138,7 +138,7 @@ def _frame(settings: Settings, core: CoreSettings) -> list[Register]:
 def _events(core: CoreSettings) -> list[Register]:
     events = [
         Field("FRAME_DONE", 0, 1, "a frame's last result has left the core"),
-        Field("MALFORMED", 1, 1, "the output error has risen"),
+        Field("MALFORMED", 1, 1, "the error pin has risen"),
     ]
     if core.direction != "inverse":
         events.append(Field("OVERFLOW", 2, 1, "a source that cannot wait has lost a beat"))
@@ -152,7 +152,7 @@ def _events(core: CoreSettings) -> list[Register]:
 def _counters(core: CoreSettings) -> list[Register]:
     registers = [
         _number("FRAMES", 0x50, "ro", "frames whose last result has left the core", DATA_BITS),
-        _number("DAMAGED_FRAMES", 0x54, "ro", "how often the output error has risen", DATA_BITS),
+        _number("DAMAGED_FRAMES", 0x54, "ro", "how often the error pin has risen", DATA_BITS),
         _number("COEFFICIENTS", 0x58, "ro", "the coefficients of the last frame's object", DATA_BITS),
     ]
     if core.direction != "inverse":

@@ -1,7 +1,8 @@
 """An estimate of a fixed-point 9/7 core's LUTs, from its plan.
 
-It is for a forward core of one lane, with a mask and shift-and-add constants, as Yosys maps it to an ECP5.
-Such a core has one datapath for level 1, and one that is as wide as the widest of all the other levels.
+It is for a grey forward core of one lane, with a mask, shift-and-add constants, a stream for each level and
+no registers, as Yosys maps it to an ECP5. Such a core has one datapath for level 1, and one that is as wide
+as the widest of all the other levels.
 """
 
 from collections.abc import Sequence

@@ -69,6 +69,9 @@ def test_a_design_that_does_not_fit_names_the_resource(cli):
     [
         ("--lanes 2", "lanes = 1"),
         ("--direction inverse", "direction = forward"),
+        ("--video rgb --decorrelate", "video = grey"),
+        ("--output framed", "output = levels"),
+        ("--control axi-lite", "control = pins"),
         ("--baud 1400000", "cannot make 1400000 baud"),
         ("--family ecp5", "the icebreaker's FPGA is no ECP5"),
         ("--baud 0", "baud must be"),

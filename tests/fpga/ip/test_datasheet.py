@@ -7,7 +7,7 @@ from tests.hdl.blocks import simulate
 
 from sadwt import FixedPoint, Settings
 from sadwt_fpga.ip.bundle import render
-from sadwt_hdl import Core, CoreConfig
+from sadwt_hdl import Core, CoreConfig, manifest
 
 WIDTH = 8
 HEIGHT = 1000  # so tall that no test reaches the frame's end
@@ -51,6 +51,22 @@ def test_the_settings_are_spelled_out():
 def test_the_packed_stream_has_each_levels_fraction_bits(frac_bits, shown):
     settings = Settings(wavelet="9/7", levels=2, fixed=FixedPoint(frac_bits=frac_bits))
     assert shown in datasheet(core_with(settings, output="packed"))
+
+
+def test_the_figures_for_live_video_are_the_manifests():
+    config = core_with(sink_pause=100)
+    text, live = datasheet(config), manifest(config)["live"]
+    assert f"after each line | {live['line_clocks']} |" in text
+    assert f"after each frame | {live['frame_lines']}, " in text
+    assert f"longest pause of a sink | {live['longest_pause']} clocks" in text
+    assert "Live video" not in datasheet(CORES["inverse"])
+
+
+def test_each_stream_names_its_components_in_their_order():
+    text = datasheet(core_with(Settings(levels=1, decorrelate=True), video="rgb"))
+    assert "| G, B, R: each of 8 bits, unsigned |" in text  # as UG934 has them
+    assert "| Y, Cb, Cr: each a coefficient" in text
+    assert "JPEG 2000's reversible colour transform" in text
 
 
 def moving_streams(config, held=None):

@@ -1,16 +1,23 @@
 """The C header and the SystemRDL, each read by a compiler and held against the manifest."""
 
+import re
 import shutil
 import subprocess
+from functools import cache
 
 import pytest
 from systemrdl import RDLCompiler, warnings
 from systemrdl.messages import MessagePrinter
+from tests.support import ROOT
 
 from sadwt import Settings
-from sadwt_fpga.ip.bundle import render
-from sadwt_hdl import CoreConfig, manifest
+from sadwt_fpga.ip import bundle
+from sadwt_hdl import CoreConfig
+from sadwt_hdl.export import description
 
+render = cache(bundle.render)
+manifest = cache(description.manifest)
+MANUAL = (ROOT / "docs" / "registers.md").read_text("utf-8")
 SMALL = {"settings": Settings(levels=1), "max_width": 16, "max_height": 12}
 # Between them they have every register. "field" is a keyword of SystemRDL.
 LOOPBACK = CoreConfig(name="field", control="axi-lite", direction="loopback", runtime_phase=True, **SMALL)
@@ -44,7 +51,9 @@ def test_the_headers_of_two_cores_compile_together_and_have_the_manifests_number
                 numbers[f"{name}_{field['name']}_MASK"] = sum(1 << bit for bit in bits)
     # An array of a negative size is an error in both languages.
     checks = [f"typedef char is_{name}[{name} == {value}u ? 1 : -1];" for name, value in numbers.items()]
-    (tmp_path / "user.c").write_text("\n".join([*includes, *checks, ""]))
+    example = re.search(r"^```c\n(.*?)^```", MANUAL, re.M | re.S)[1]
+    base = "#define DWT_BASE ((uintptr_t)0x40000000)"
+    (tmp_path / "user.c").write_text("\n".join([*includes, *checks, base, example]))
     flags = ["-x", language[:-2], f"-std={language}", "-Wall", "-Wextra", "-pedantic", "-Werror"]
     done = subprocess.run([compiler, *flags, "-c", "user.c"], cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
@@ -105,3 +114,10 @@ def test_the_datasheet_has_a_row_for_each_field():
     assert "| 0x40 | `STATUS.OVERFLOW` | 2 | write 1 to clear | 0 |" in text
     assert "from `WIDTH` to `THRESHOLD`" in text
     assert "cfg_" not in text
+
+
+def test_the_manual_has_every_register_at_its_one_offset():
+    rows = re.findall(r"^\| (0x\w+) \| `(\w+)` \| (\w+) \|", MANUAL, re.M)
+    registers = manifest(LOOPBACK)["registers"] + manifest(PACKED)["registers"]
+    described = {(each["offset"], each["name"], each["access"]) for each in registers}
+    assert [(int(offset, 16), name, access) for offset, name, access in rows] == sorted(described)

@@ -193,6 +193,7 @@ def _summary(search: Search, designs: Mapping[str, Row], synthesised: bool) -> l
         *lines,
         f"The smallest design found has {describe_words(search.best.fixed)}.",
         f"It takes {'' if synthesised else 'an estimated '}{luts:,} LUTs: {' and '.join(changes)}.",
+        "An estimate is for a grey forward core of one lane, whatever the core's other settings are.",
     ]
 
 
