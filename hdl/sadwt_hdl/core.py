@@ -27,6 +27,7 @@ from .ports.level_streams import LevelInputs, LevelOutputs
 from .pyramid.analysis import Analysis
 from .pyramid.synthesis import Synthesis
 from .streams.beats import Format
+from .unframing.input import FramedInput
 from .video.blanking import Blanking, least_blanking
 from .video.input import VideoInput
 from .video.output import VideoOutput
@@ -126,6 +127,8 @@ class Core(wiring.Component):
         if self.blanking is not None:
             backlog = self.blanking.backlog + self.blanking.shortfall + config.sink_pause
             return VideoInput(config, self.streams["s_axis_video"], backlog)
+        if config.input == "framed":
+            return FramedInput(config, _levels_of(self.syntheses), self.streams)
         return LevelInputs(config, _levels_of(self.syntheses), self.streams)
 
     def _output(self) -> Any:
