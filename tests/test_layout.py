@@ -39,6 +39,7 @@ FLOORS = {
         "ports pyramid",
         "video control collecting",
         "framing",
+        "unframing",
         "core",
         "export",
     ],

@@ -6,6 +6,7 @@
     reading      `read_core`: the `CoreConfig` that a manifest describes
     core         `Core`: the blocks of one core, joined
     video/       live video in, and gapless lines out
+    unframing/   the framed input
     framing/     the framed output
     collecting/  all levels' coefficients on one stream, and the packed output
     colour/      the colour transform, and 4:2:2 chroma

@@ -17,6 +17,7 @@ import sadwt_hdl
 from sadwt import Settings
 from sadwt.spec.arithmetic import arithmetic
 from sadwt.spec.fixedpoint import Word
+from sadwt.streams.framed.layout import Layout
 from sadwt_hdl import Core, CoreConfig
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam, Multiplier
@@ -41,11 +42,16 @@ from sadwt_hdl.framing.pool import BlockPool
 from sadwt_hdl.levels.loopback import Bridge
 from sadwt_hdl.levels.lowband import Merge
 from sadwt_hdl.levels.sequencer import Sequencer
+from sadwt_hdl.ports.axis import streams_of
 from sadwt_hdl.ports.frames import FrameHalver, FrameSampler
 from sadwt_hdl.ports.receiver import Receiver
 from sadwt_hdl.streams.beats import Format
 from sadwt_hdl.streams.queue import BlockQueue, Queue
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
+from sadwt_hdl.unframing.blocks import BlockFilter
+from sadwt_hdl.unframing.expander import Expander
+from sadwt_hdl.unframing.labels import LabelGatherer
+from sadwt_hdl.unframing.raster import Raster
 from sadwt_hdl.video.announcer import Announcer
 from sadwt_hdl.video.gate import LineGate
 from sadwt_hdl.video.intake import Intake
@@ -84,6 +90,7 @@ def instances():
         replace(SMALL, output="packed", lanes=2, control="axi-lite"),
         replace(SMALL, settings=Settings(levels=4), lanes=4, control="axi-lite"),
         replace(SMALL, settings=Settings(levels=1), output="framed", video="rgb"),
+        replace(SMALL, direction="inverse", input="framed"),
         replace(SMALL, direction="loopback", runtime_phase=True, video="yuv422"),
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
@@ -134,6 +141,10 @@ def examples():
     ops = arithmetic(SMALL.settings)
     loopback = Core(replace(SMALL, direction="loopback"))
     finest, deeper = loopback.inverse
+    framed = replace(SMALL, direction="inverse", input="framed")
+    framed_port = streams_of(framed)["s_axis_framed"]
+    two_items = replace(fmt, lanes=2).beat(pixel)
+    group = data.StructLayout({"samples": two_items["samples"].shape, "end": 1, "fault": 1})
     return {
         Queue: (Queue(4, 2), []),
         BlockQueue: (BlockQueue(4, 2, BlockRam), []),
@@ -165,6 +176,10 @@ def examples():
         ChromaSplit: (ChromaSplit(pair, fmt, pair, pixel), ["luma_ready", "chroma_ready"]),
         ChromaJoin: (ChromaJoin(pair, fmt, pair, pixel), ["o_ready"]),
         CoefficientTap: (CoefficientTap(loopback.forward[0], keeps_low=True), ["reached", "o_ready"]),
+        BlockFilter: (BlockFilter(Layout.of(framed.settings, framed), framed_port, 1), ["room"]),
+        Raster: (Raster(fmt), ["o_ready"]),
+        Expander: (Expander(two_items, 2, group, 1), ["o_ready"]),
+        LabelGatherer: (LabelGatherer(fmt, replace(fmt, lanes=2)), ["o_ready"]),
         Compactor: (Compactor(4, 2), ["o_ready"]),
         Gatherer: (Gatherer(4, 1, 2), ["o_ready"]),
         Merger: (Merger(4, 2), ["o_ready"]),

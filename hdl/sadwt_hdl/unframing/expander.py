@@ -43,7 +43,7 @@ class Expander(wiring.Component):
 
     Ports
     -----
-    i : in, stream of a `side`, `wanted` and `closing`
+    i : in, stream of a `side`, `wants` and `closing`
         For each beat, its side and a bit for each lane that wants an item. Then one with `closing`.
     groups : in, stream of `group`
         Each frame's groups, and then its `end`. See `GroupQueue`.
@@ -59,7 +59,7 @@ class Expander(wiring.Component):
         clock             0  1  2  3  4  5  6  7  8  9
         i_valid           0  1  1  0  0  0  0  0  0  0
         i_closing         -  0  0  -  -  -  -  -  -  -
-        i_wanted          -  2  3  -  -  -  -  -  -  -
+        i_wants           -  2  3  -  -  -  -  -  -  -
         groups_valid      1  1  1  1  1  1  0  0  0  0
         groups_ready      0  0  0  0  1  1  0  0  0  0
         groups_samples0   5  5  5  5  5  7  -  -  -  -
@@ -77,15 +77,13 @@ class Expander(wiring.Component):
         self._period = period
         self._item_bits = beat["samples"].width // lanes
         self._items = group["samples"].width // self._item_bits  # in a group
-        asked = {"side": beat["side"].shape, "wanted": lanes, "closing": 1}
+        asked = {"side": beat["side"].shape, "wants": lanes, "closing": 1}
         self._located = data.StructLayout(
             {
                 **asked,
                 "fetches": 1,  # the beat needs the next group
                 "newest": range(self._items),  # where in its group the last item up to this beat lies
-                "later": data.ArrayLayout(
-                    range(lanes), lanes
-                ),  # the beat's items after each lane's
+                "later": data.ArrayLayout(range(lanes), lanes),  # the beat's items after each lane's
             }
         )
         super().__init__(
@@ -97,13 +95,13 @@ class Expander(wiring.Component):
             }
         )
 
-    def ask(self, m: Module, places: Any, wanted: Any) -> None:
+    def ask(self, m: Module, places: Any, wants: Any) -> None:
         """In the module `m` around this block, drive `i` from a stream of `place_layout`."""
         m.d.comb += self.i.valid.eq(places.valid)
         m.d.comb += places.ready.eq(self.i.ready)
         m.d.comb += copy_side(self.i.payload.side, places.payload.side)
         m.d.comb += self.i.payload.closing.eq(places.payload.closing)
-        m.d.comb += self.i.payload.wanted.eq(wanted)
+        m.d.comb += self.i.payload.wants.eq(wants)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -122,7 +120,7 @@ class Expander(wiring.Component):
         asked_valid = _held(m, free, self.i.valid, "asked_valid", reset=True)
 
         def wanted_from(lane: int) -> Value:
-            return sum(asked.wanted[lane:], Const(0, 1))[: self._lanes.bit_length()]
+            return sum(asked.wants[lane:], Const(0, 1))[: self._lanes.bit_length()]
 
         counted = _held(m, free, asked, "counted")
         count = _held(m, free, wanted_from(0), "count")
@@ -172,7 +170,7 @@ class Expander(wiring.Component):
             choices = [window[kept + index - back] for index in range(self._items)]
             recent.append(_held(m, free, pick(joined.newest, choices), f"recent{back}"))
         shifted = _held(m, free, joined, "shifted")
-        filled = _held(m, free, Mux(starved, 0, joined.wanted), "filled")
+        filled = _held(m, free, Mux(starved, 0, joined.wants), "filled")
         m.d.comb += sink.valid.eq(_held(m, free, joined_valid & ~joined.closing, "shifted_valid", reset=True))
         items = [Mux(filled[lane], pick(shifted.later[lane], recent), 0) for lane in range(self._lanes)]
         m.d.comb += sink.payload.samples.eq(Cat(items))

@@ -38,14 +38,14 @@ def word_format(fmt: Format, level: int, video_lanes: int, x_step: int = 1) -> F
     return replace(fmt, lanes=level_lanes(first, level))
 
 
-def word_layout(words: Format) -> data.ArrayLayout:
-    """A word of labels. Those past the end of a row mean nothing."""
-    return data.ArrayLayout(words.label_bits, words.lanes)
+def word_layout(words: Format) -> data.StructLayout:
+    """A word of `labels`. Those past the end of a row mean nothing."""
+    return data.StructLayout(words.label_fields)
 
 
 def paired(word: data.View) -> Value:
     """A word's labels for 4:2:2 chroma: each pair has its even pixel's, or else its odd pixel's."""
-    pairs = [(word[even], word[even + 1]) for even in range(0, len(word), 2)]
+    pairs = [(word.labels[even], word.labels[even + 1]) for even in range(0, len(word.labels), 2)]
     return Cat(Mux(even.any(), even, odd) for even, odd in pairs)
 
 
@@ -102,15 +102,17 @@ class LabelGatherer(wiring.Component):
         i_samples0   1  0  0  -  -
         i_side_last  0  0  1  -  -
         o_valid      0  0  1  1  0
-        o0           -  -  1  0  -
-        o1           -  -  0  -  -
+        o_labels0    -  -  1  0  -
+        o_labels1    -  -  0  -  -
     """
 
     latency = 1
 
     def __init__(self, fmt: Format, words: Format):
         self._beats = words.lanes // fmt.lanes
-        self.beat = data.StructLayout({"samples": word_layout(fmt), "side": data.StructLayout({"last": 1})})
+        self.beat = data.StructLayout(
+            {"samples": fmt.label_fields["labels"], "side": data.StructLayout({"last": 1})}
+        )
         super().__init__(
             {"i": In(stream.Signature(self.beat)), "o": Out(stream.Signature(word_layout(words)))}
         )
@@ -178,7 +180,7 @@ class LabelHalver(wiring.Component):
         m.d.comb += self.i.ready.eq(placed & self.o.ready)
         m.d.comb += self.o.valid.eq(placed & self.i.valid & place.side.low)
 
-        labels = list(self.i.payload)
+        labels = list(self.i.payload.labels)
         if words.lanes > 1:
             starts_even = words.has_parity(place.side, 0, EVEN)
             labels = [Mux(starts_even, *pair) for pair in zip(labels[0::2], labels[1::2], strict=True)]
@@ -256,7 +258,7 @@ class LabelQueue(wiring.Component):
             m.d.sync += part.eq(Mux(ends_word, 0, part + 1))
             m.d.sync += rest.eq(Value.cast(word)[fmt.lanes * fmt.label_bits :])
 
-        labels = Cat(Mux(fmt.in_line(place.side, lane), word[lane], 0) for lane in range(fmt.lanes))
+        labels = Cat(Mux(fmt.in_line(place.side, lane), word.labels[lane], 0) for lane in range(fmt.lanes))
         m.d.comb += copy_side(self.o.payload.side, place.side, labels=labels)
         m.d.comb += self.o.payload.closing.eq(place.closing)
         return m

@@ -85,7 +85,7 @@ class ShapeReader(wiring.Component):
         wiring.connect(m, wiring.flipped(self.i), groups.i)
         m.d.comb += self.room.eq(groups.room)
         wiring.connect(m, wiring.flipped(self.frame), raster.frame)
-        expander.ask(m, raster.o, wanted=1)
+        expander.ask(m, raster.o, wants=1)
         wiring.connect(m, groups.o, expander.groups)
         wiring.connect(m, expander.o, gatherer.i)
         wiring.connect(m, gatherer.o, wiring.flipped(self.o))
@@ -180,13 +180,13 @@ class LevelReader(wiring.Component):
             places = self.labels.o
 
         side = places.payload.side
-        wanted = Cat(fmt.inside(side, lane) for lane in range(fmt.lanes))
+        wants = Cat(fmt.inside(side, lane) for lane in range(fmt.lanes))
         if not self._keeps_low:
-            wanted &= ~Cat(fmt.is_low(side, lane) for lane in range(fmt.lanes))
+            wants &= ~Cat(fmt.is_low(side, lane) for lane in range(fmt.lanes))
         m.submodules.expander = expander = Expander(
             self.o.payload.shape(), fmt.lanes, groups.group, self._period
         )
-        expander.ask(m, places, wanted)
+        expander.ask(m, places, wants)
         wiring.connect(m, groups.o, expander.groups)
         wiring.connect(m, expander.o, wiring.flipped(self.o))
         m.d.comb += self.error.eq(expander.error)
