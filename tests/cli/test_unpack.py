@@ -1,5 +1,6 @@
 """`sadwt unpack`."""
 
+import gc
 import io
 import json
 import os
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from tests.hdl.outputs import run_output
 from tests.model.framed.frames import decomposition
 
 from sadwt import Settings, files, framed, wavedec2
@@ -142,6 +144,7 @@ def test_a_dump_in_a_named_pipe(cli):
         ("dump.bin -o dump.bin", "would be overwritten"),
         ("dump.bin -o out.png", "`sadwt inverse` makes a picture"),
         ("dump.bin -o out --stride 0", "the stride must be"),
+        ("dump.bin -o out --stride 4k", "such as 4096 or 0x1000"),
         ("dump.bin -o out --size 4x4", "--size goes with the --core of a packed dump"),
         ("dump.bin -o out --core dump.bin", "dump.bin"),
     ],
@@ -204,3 +207,17 @@ def test_a_packed_dump_of_run_time_phases(cli):
     assert_refused(cli(*UNPACK, "--mask", "mask.png"), "give those of the frames with --phases")
     assert cli(*UNPACK, "--mask", "mask.png", "--phases", "01").status == 0
     assert stored_rows() == [[[9, 19, 0, -3]]]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+@pytest.mark.parametrize(("video", "lanes"), [("rgb", 2), ("yuv422", 1), ("yuv422", 4)])
+def test_the_hardwares_packed_colour(cli, video, lanes):
+    core = CoreConfig(output="packed", video=video, lanes=lanes, max_width=16, max_height=16)
+    sent = decomposition(video=video)
+    dump(*run_output(core, [sent, sent]).frames)
+    gc.collect()  # the rest of the core is never elaborated, and goes while the warning of that is off
+    Path("core.json").write_text(json.dumps(manifest(core)))
+    files.write_shape("mask.png", sent.labels)
+    assert cli(*UNPACK, "--mask", "mask.png").status == 0
+    assert [files.load(path) for path in Path("out").iterdir()] == [sent, sent]

@@ -34,16 +34,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_out(parser, "OUT", "a .npz for one frame, or a folder for 000000.npz, 000001.npz and so on")
     parser.add_argument(
         "--stride",
-        type=byte_count,
+        type=_byte_count,
         metavar="BYTES",
         help="the dump is of buffers of this size, each with a frame at its start; 0x is hexadecimal",
     )
     packed.add_flags(parser)
 
 
-def byte_count(text: str) -> int:
-    """A decimal or a hexadecimal number."""
-    return int(text, 16 if text.lower().startswith("0x") else 10)
+def _byte_count(text: str) -> int:
+    try:
+        return int(text, 16 if text.lower().startswith("0x") else 10)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, such as 4096 or 0x1000") from None
 
 
 def run(args: argparse.Namespace) -> Report:
