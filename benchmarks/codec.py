@@ -21,7 +21,8 @@ from tests.support import DATA
 
 from sadwt.codec import CODERS, decode, encode
 from sadwt.study.rd.peer import jpeg2000_points
-from sadwt.study.rd.points import codec_point, luma
+from sadwt.study.rd.points import codec_point
+from sadwt.study.subject import as_luma
 
 RUNS = 9
 OBJECT_RATES = (0.5, 1.0)
@@ -45,7 +46,7 @@ def show_rates(name, figures):
 
 
 def compare_objects(subjects, efforts):
-    subjects = [luma(subject) for subject in subjects]
+    subjects = [as_luma(subject) for subject in subjects]
     print(f"The peers: OpenJPEG {PIL.features.version('jpg_2000')}, libavif {PIL.features.version('avif')}")
     print("Luma PSNR, texture only: the mean, then", ", ".join(subject.name for subject in subjects))
     points = [jpeg2000_points(subject, budgets(subject)) for subject in subjects]
@@ -102,7 +103,7 @@ def contest(pixels, **arguments):
 
 def speed(efforts):
     aeroplane = samples.reference("hd_aeroplane")
-    grey = luma(aeroplane).pixels
+    grey = as_luma(aeroplane).pixels
     contests = {
         "grey": contest(grey),
         "colour": contest(aeroplane.pixels),
@@ -141,7 +142,7 @@ def peak_megabytes(job):
 
 def scale(_):
     """Ten small frames are timed against one large one, so that both meet as much of the machine's noise."""
-    frame = luma(samples.reference("hd_aeroplane")).pixels
+    frame = as_luma(samples.reference("hd_aeroplane")).pixels
     tenfold = np.pad(frame, ((0, 4 * 1080), (0, 1920)), "symmetric")
     pairs = list(zip(contest(frame), contest(tenfold), strict=True))
     print("Grey at 1 bpp, 3840x5400 over 1920x1080: the least, median and most time")

@@ -15,6 +15,7 @@ from sadwt.spec.settings import Phases
 from sadwt.transform import api
 from sadwt.transform.checks import check_picture
 from sadwt.transform.phases import best_phases
+from sadwt.transform.video import decompose_video
 
 from . import options
 
@@ -64,14 +65,19 @@ def _best_phases(picture: files.Picture, settings: Settings, bits_a_pixel: float
     return best_for_budget(picture.pixels, picture.labels, settings, bits).phases
 
 
-def decompose(args: argparse.Namespace, picture: files.Picture) -> Decomposition:
-    """The picture's decomposition, after every search that the flags ask for."""
+def decompose(args: argparse.Namespace, picture: files.Picture, video: str | None = None) -> Decomposition:
+    """The picture's decomposition, after every search that the flags ask for. `video` is as in a `Frame`."""
     searching = _wants_phase_search(args)
     if searching:  # the search starts from settings with no phases, whatever a configuration file says
         args = argparse.Namespace(**vars(args) | {"phases": ()})
     defaults = {"directions": "segments"} if args.partition else {}
     settings = options.settings(args, picture, **defaults)
     side = _partition(args, picture, settings)
-    if searching:
-        settings = replace(settings, phases=_best_phases(picture, settings, args.phase_bpp))
-    return api.decompose(picture.pixels, picture.labels, settings, side=side)
+    if searching and picture.labels.any():
+        searched = replace(picture, pixels=picture.pixels[:, :, 0]) if video else picture  # of YUV, the luma
+        settings = replace(settings, phases=_best_phases(searched, settings, args.phase_bpp))
+    if video is None:
+        return api.decompose(picture.pixels, picture.labels, settings, side=side)
+    if side:
+        raise InputError("--partition does not fit the chroma of YUV video: add --luma")
+    return decompose_video(picture.pixels, picture.labels, settings, video)

@@ -55,14 +55,26 @@ def choices(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in VIDEO_FLAGS if (value := getattr(args, name)) is not None}
 
 
+def given_flags(args: argparse.Namespace) -> list[str]:
+    """Those flags as they are written, for a command that has no video to use them on."""
+    return ["--" + name.replace("_", "-") for name in choices(args)]
+
+
+def counted(count: int) -> str:
+    """`1 frame` or `1,200 frames`."""
+    return "1 frame" if count == 1 else f"{count:,} frames"
+
+
 def open_clip(args: argparse.Namespace, source: "Source") -> "Clip | None":
     """The video in `source`, as the flags describe it. None if it is no video, but perhaps a picture."""
     from sadwt.files.video import is_video, open_video
 
     if not is_video(source, args.size):
-        if given := list(choices(args)):
-            flag = "--" + given[0].replace("_", "-")
-            raise InputError(f"{flag} is for a folder of frames, a .y4m or a .yuv file, and {source} is none")
+        for shape in options.given_paths(args, ("mask", "labels")):
+            if shape.is_dir():
+                raise InputError(f"{shape} is a folder, and the one picture {source} needs one shape")
+        if flags := given_flags(args):
+            raise InputError(f"{flags[0]} is for a folder of frames, a .y4m or a .yuv, and {source} is none")
         return None
     clip = open_video(source, args.mask, args.labels, **choices(args), **options.reading_choices(args))
     show_notes(clip.notes)

@@ -1,7 +1,7 @@
 """Rebuild the picture from a coded file, or from a prefix of it.
 
 Pixels outside the shape are 0. A picture that was coded with its alpha gets its shape as alpha. An output
-that ends in .npz gets the coefficients.
+that ends in .npz gets the coefficients. The folder of a video gives a .y4m, a .yuv or a folder of pictures.
 
 example:
   sadwt decode photo.sw -o back.png --mask-out shape.png
@@ -9,24 +9,30 @@ example:
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sadwt import InputError, files
+from sadwt.files.video import numbered
 
-from .. import options
+from .. import options, rebuilding, videos
 from ..bands import describe
 from ..report import Report, show_notes, wrote
 
+if TYPE_CHECKING:
+    from sadwt.codec import Decoded
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a file from `sadwt encode`")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a file or a folder from `sadwt encode`")
     options.add_out(parser, "IMAGE", "the picture to write, or a .npz for its coefficients")
     parser.add_argument("--bytes", type=int, metavar="N", help="decode only the first N bytes")
     parser.add_argument("--mask-out", type=Path, metavar="FILE", help="write the mask or label map too")
     parser.add_argument(
         "--alpha", action=options.SWITCH, help="write the shape as alpha (default: if the original had alpha)"
     )
+    rebuilding.add_flags(parser)
 
 
 def _read(path: Path, size: int | None) -> bytes:
@@ -38,7 +44,48 @@ def _read(path: Path, size: int | None) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
+def _decode(path: Path, data: bytes) -> "Decoded":
+    from sadwt import codec
+
+    try:
+        return codec.decode(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode_video(args: argparse.Namespace) -> Report:
+    from sadwt.codec import yuv
+
+    if args.bytes is not None:
+        raise InputError("--bytes cuts one file into a picture: for a video, give it to `sadwt encode`")
+    index, path_of = rebuilding.stored_frames(args.file, numbered.CODED)
+    notes = videos.RepeatedNotes()
+
+    def decoded(path: Path) -> "Decoded":
+        found = _decode(path, _read(path, None))
+        if found.missing_bytes:
+            notes.show([f"{path}: this is a prefix: {found.missing_bytes:,} bytes are missing"])
+        return found
+
+    def rebuild(name: str) -> rebuilding.Rebuilt:
+        first = decoded(path_of(name))
+        pixels, video = first.pixels, None
+        if index.format and index.format.video != "grey":
+            chroma = decoded(path_of(name + numbered.CHROMA))
+            with videos.naming(name):
+                pixels, video = yuv.joined(first, chroma, index.format), index.format.video
+        alpha = first.alpha if args.alpha is None else args.alpha
+        settings = first.settings
+        return rebuilding.Rebuilt(pixels, first.labels, settings.bit_depth, settings.signed, video, alpha)
+
+    report = rebuilding.write_frames(args, index, rebuild)
+    notes.finish()
+    return report
+
+
 def run(args: argparse.Namespace) -> Report:
+    if rebuilding.wanted(args, args.file):
+        return _decode_video(args)
     options.protect_inputs(args, ("out", "mask_out"), ("file",))
     wants_coefficients = args.out.suffix.lower() == ".npz"
     if not wants_coefficients:
@@ -46,13 +93,7 @@ def run(args: argparse.Namespace) -> Report:
     if args.mask_out:
         files.check_image_name(args.mask_out)
     given = _read(args.file, args.bytes)
-
-    from sadwt import codec
-
-    try:
-        decoded = codec.decode(given)
-    except InputError as error:
-        raise InputError(f"{args.file}: {error}") from None
+    decoded = _decode(args.file, given)
     settings = decoded.settings
     if wants_coefficients:
         files.save(args.out, decoded.decomposition())

@@ -1,7 +1,8 @@
-"""Compress an object, or stored coefficients, into an embedded file.
+"""Compress an object, a video or stored coefficients into an embedded file.
 
 Any prefix of the file, past its header and shape, decodes to a coarser picture. The transform is 9/7, or
-5/3 with --lossless, unless you set it or let --effort search.
+5/3 with --lossless, unless you set it or let --effort search. A video gives a folder with a file for each
+frame, or two for YUV; the size is that of each frame.
 
 example:
   sadwt encode photo.png --mask mask.png --bpp 1 -o photo.sw
@@ -17,10 +18,11 @@ from sadwt import InputError, config, files
 from sadwt.files.archive import is_archive
 from sadwt.files.limits import reading
 from sadwt.files.source import Source
+from sadwt.files.video import Clip, Frame, numbered
 
-from .. import adaptive, options
+from .. import adaptive, options, videos
 from ..bands import describe
-from ..report import Report, note
+from ..report import Report, note, wrote
 
 if TYPE_CHECKING:
     from sadwt.codec import Encoded
@@ -28,9 +30,9 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "image", type=Path, metavar="IMAGE", help="a picture, or a .npz from `sadwt transform`"
+        "image", type=Path, metavar="IMAGE", help="a picture, a video, or a .npz from `sadwt transform`"
     )
-    options.add_out(parser, "FILE", "the coded file to write")
+    options.add_out(parser, "FILE", "the coded file to write, or a folder for a video's")
     size = parser.add_argument_group("size (one is required)").add_mutually_exclusive_group(required=True)
     size.add_argument("--bpp", type=float, metavar="R", help="at most R bits for each pixel of the object")
     size.add_argument("--bytes", type=int, metavar="N", help="at most N bytes")
@@ -46,6 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="0: fast (default); 1: a trained model; 2: search filters and phases; 3: directions too",
     )
     options.add_shape(parser)
+    videos.add_flags(parser)
     options.add_transform(parser)
     adaptive.add_flags(parser)
 
@@ -92,13 +95,58 @@ def _from_picture(args: argparse.Namespace, source: Source, coding: dict[str, An
     return coded, picture.labels
 
 
+def _code_frame(
+    args: argparse.Namespace, clip: Clip, frame: Frame, coding: dict[str, Any]
+) -> dict[str, "Encoded"]:
+    """A frame's coded files, by their names."""
+    from sadwt import codec
+    from sadwt.codec.yuv import encode_yuv
+
+    arguments = coding | _transform_arguments(args, frame)
+    if frame.video is None:
+        coded = codec.encode(frame.pixels, labels=frame.labels, alpha=frame.has_alpha, **arguments)
+        return {frame.name + numbered.CODED: coded}
+    if args.partition:
+        raise InputError("--partition does not fit the chroma of YUV video: add --luma")
+    assert clip.format is not None
+    luma, chroma = encode_yuv(frame, clip.format, **arguments)
+    return {frame.name + numbered.CODED: luma, frame.name + numbered.CHROMA + numbered.CODED: chroma}
+
+
+def _encode_video(args: argparse.Namespace, clip: Clip, coding: dict[str, Any]) -> Report:
+    videos.check_output_folder(args.out, numbered.CODED)
+    totals = dict.fromkeys(("bytes", "shape_bytes", "object_pixels"), 0)
+    with numbered.filling(args.out, numbered.CODED, clip.format) as index:
+        for frame in videos.frames(clip):
+            with videos.naming(frame.name):
+                parts = _code_frame(args, clip, frame, coding) if frame.labels.any() else {}
+            for name, coded in parts.items():
+                files.atomic.write_bytes(args.out / name, coded.data)
+                totals["bytes"] += len(coded.data)
+                totals["shape_bytes"] += coded.shape_bytes
+            totals["object_pixels"] += int(np.count_nonzero(frame.labels))
+            index.add(frame, blank=not parts)
+    bpp = 8 * totals["bytes"] / totals["object_pixels"]
+    data = {"frames": len(index.frames), **totals, "bpp": bpp, "coder": args.coder, "files": [args.out]}
+    lines = [
+        f"{videos.counted(len(index.frames))}, {args.coder} coder: {totals['object_pixels']:,} object pixels",
+        f"{totals['bytes']:,} bytes ({bpp:.3f} bits a pixel), of which shapes take {totals['shape_bytes']:,}",
+        wrote([args.out]),
+    ]
+    return Report(data, "\n".join(lines))
+
+
 def run(args: argparse.Namespace) -> Report:
     options.protect_inputs(args, ("out",), ("image", "mask", "labels", "partition", "config"))
     options.check_folder(args.out.parent)
     coding = {name: getattr(args, name) for name in ("bpp", "lossless", "texture_only", "coder", "effort")}
-    with reading(args.image) as source:
+    coding["size"] = args.bytes
+    source = Source(args.image)
+    if clip := videos.open_clip(args, source):
+        return _encode_video(args, clip, coding)
+    with reading(source):
         code = _from_coefficients if is_archive(source) else _from_picture
-    coded, labels = code(args, source, coding | {"size": args.bytes})
+    coded, labels = code(args, source, coding)
     files.atomic.write_bytes(args.out, coded.data)
     size = len(coded.data)
     pixels = int(np.count_nonzero(labels))

@@ -16,6 +16,7 @@ From pixels to bytes:
 5. ``fileformat`` codes the shape, and puts it with a header and checksums in front of the texture.
 
 ``decoder`` takes the same steps backwards. Steps 3 and 4 are the very same code in both directions.
+``yuv`` codes a frame of YUV video as two files.
 ``native`` has the tools with which the inner loops are compiled.
 """
 

@@ -33,7 +33,7 @@ _SETTINGS = tuple(field.name for field in fields(Settings))
 _MOST_BPP = 1e6  # more than any file takes, and little enough that the budget stays below UNLIMITED
 
 
-def _budget(pixels: int, bpp: float | None, size: int | None, lossless: bool, texture_only: bool) -> Budget:
+def budget_of(pixels: int, bpp: float | None, size: int | None, lossless: bool, texture_only: bool) -> Budget:
     """The budget for an object of this many pixels, from the caller's arguments."""
     if (bpp is not None) + (size is not None) + bool(lossless) != 1:
         raise InputError("give exactly one of bpp, size and lossless")
@@ -156,7 +156,7 @@ def encode(
     if isinstance(given.get("phases"), tuple | list) and given["phases"]:
         given.setdefault("levels", len(given["phases"]))
     pixels, shape = as_object(image, mask, labels)
-    budget = _budget(int(np.count_nonzero(shape)), bpp, size, lossless, texture_only)
+    budget = budget_of(int(np.count_nonzero(shape)), bpp, size, lossless, texture_only)
     settings = _settings(pixels, shape, given, lossless)
     side = {} if partition is None else {"partition": np.asarray(partition)}
     if settings.fixed is not None:
@@ -217,7 +217,7 @@ def encode_decomposition(
     quantised as real numbers and decoded by the exact 9/7, so the only loss to floating point is theirs.
     """
     check_coefficients(decomposition)
-    budget = _budget(decomposition.count, bpp, size, lossless, texture_only)
+    budget = budget_of(decomposition.count, bpp, size, lossless, texture_only)
     if lossless and not decomposition.settings.integer:
         raise InputError("lossless coding needs integer coefficients: 5/3, or fixed-point 9/7")
     if not lossless:

@@ -8,7 +8,9 @@ papers/     the five papers' experiments
 
 They share:
 
-subjects    the pictures that a study measures
+subject     a picture that a study measures
+subjects    finds and reads them, in files, folders and videos
+shelf       keeps those of a long video out of memory
 runner      sweeps on processes or a cluster, resumed after an interruption
 cluster     the connection to a Dask scheduler
 cost        the estimate of a core's LUTs

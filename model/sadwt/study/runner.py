@@ -18,6 +18,7 @@ from tqdm import tqdm
 
 from ..support.errors import whole_number
 from .cluster import Cluster
+from .shelf import Shelved
 
 # Tasks handed to the executor at a time: enough for a large cluster, without holding a copy of every input.
 _IN_FLIGHT = 512
@@ -169,6 +170,8 @@ def _digest(value: Any, arrays: dict[int, str]) -> str:
         if id(value) not in arrays:
             arrays[id(value)] = f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
         return arrays[id(value)]
+    if isinstance(value, Shelved):
+        return value.digest
     if is_dataclass(value):
         parts = [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
     elif isinstance(value, Mapping):

@@ -1,72 +1,24 @@
-"""The pictures that a study measures."""
+"""Finding and reading the pictures and the frames of video that a study measures."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..files import read_object
+from ..files import Picture, read_object
 from ..files.formats import READ_SUFFIXES
 from ..files.source import Source
+from ..files.video import Clip, Frame, is_video, open_video
+from ..files.video.folders import SHAPE_KINDS, shape_kind
 from ..spec.settings import Settings
-from ..support.arrays import Array
 from ..support.atomic import PathLike
-from ..support.errors import InputError
+from ..support.errors import EmptyShapeError, InputError
 from ..transform.checks import check_picture
 from ..transform.inputs import pixel_format
+from .shelf import Shelf
+from .subject import Subject, as_luma
 
-# NAME.mask.png or NAME.labels.png beside NAME.png is its shape. The names are those of `read_object`.
-SHAPE_KINDS = ("mask", "labels")
-
-
-@dataclass(frozen=True, eq=False)
-class Subject:
-    """A named picture of whole-number pixels, with its label map."""
-
-    name: str
-    pixels: Array
-    labels: Array
-    bit_depth: int = 8
-    signed: bool = False
-
-    @property
-    def peak(self) -> int:
-        """The peak of its PSNR."""
-        return 2**self.bit_depth - 1
-
-    @property
-    def area(self) -> int:
-        """The number of pixels inside the shape."""
-        return int(np.count_nonzero(self.labels))
-
-    def channels(self) -> list[Array]:
-        """Each channel as a grey picture."""
-        return [self.pixels] if self.pixels.ndim == 2 else list(np.moveaxis(self.pixels, 2, 0))
-
-    def formatted(self, settings: Settings) -> Settings:
-        """`settings` with this picture's pixel format."""
-        return replace(settings, bit_depth=self.bit_depth, signed=self.signed)
-
-    def cropped(self, levels: int) -> "Subject":
-        """The picture without the margins round the object.
-
-        The top and the left lose a multiple of `2**levels` pixels, so the coefficients of that many levels
-        stay the same. With 0 levels, it is the bounding box.
-        """
-        rows = np.flatnonzero(self.labels.any(axis=1))
-        columns = np.flatnonzero(self.labels.any(axis=0))
-        top = rows[0] - rows[0] % 2**levels
-        left = columns[0] - columns[0] % 2**levels
-        box = np.s_[top : rows[-1] + 1, left : columns[-1] + 1]
-        return replace(self, pixels=self.pixels[box].copy(), labels=self.labels[box].copy())
-
-
-def _shape_kind(path: Path) -> str | None:
-    """The "mask" of NAME.mask.png or the "labels" of NAME.labels.png. Any other file is a picture."""
-    kind = Path(path.stem).suffix[1:].lower()
-    return kind if kind in SHAPE_KINDS else None
+Note = Callable[[str], None]
 
 
 def _pictures(folder: Path) -> list[Path]:
@@ -75,7 +27,7 @@ def _pictures(folder: Path) -> list[Path]:
     return sorted(
         path
         for path in visible
-        if path.suffix.lower() in READ_SUFFIXES or (path.suffix.lower() == ".json" and _shape_kind(path))
+        if path.suffix.lower() in READ_SUFFIXES or (path.suffix.lower() == ".json" and shape_kind(path))
     )
 
 
@@ -89,17 +41,17 @@ def find_pictures(paths: Iterable[PathLike]) -> list[tuple[Path, dict[str, Path]
         if not files:
             raise InputError(f"{path} holds no pictures: it should have NAME.png and NAME.mask.png")
         listed += files
-    found = {path.resolve(): path for path in listed if not _shape_kind(path)}  # each file only once
+    found = {path.resolve(): path for path in listed if not shape_kind(path)}  # each file only once
     beside = {folder: _pictures(folder) for folder in {path.parent for path in listed}}
     pairs = []
     for path in found.values():
-        shapes = [s for s in beside[path.parent] if _shape_kind(s) and Path(s.stem).stem == path.stem]
+        shapes = [s for s in beside[path.parent] if shape_kind(s) and Path(s.stem).stem == path.stem]
         if len(shapes) > 1:
             raise InputError(f"{path} has two shapes: {shapes[0].name} and {shapes[1].name}")
-        pairs.append((path, {str(_shape_kind(shape)): shape for shape in shapes}))
+        pairs.append((path, {str(shape_kind(shape)): shape for shape in shapes}))
     used = {shape.resolve() for _, shapes in pairs for shape in shapes.values()}
     for path in listed:
-        if _shape_kind(path) and path.resolve() not in used:
+        if shape_kind(path) and path.resolve() not in used:
             raise InputError(f"{path} is a shape, but no picture named {Path(path.stem).stem} is given")
     return pairs
 
@@ -111,50 +63,104 @@ def read_subjects(
     labels: PathLike | None = None,
     bit_depth: int | None = None,
     signed: bool | None = None,
-    note: Callable[[str], None] = lambda message: None,
+    note: Note = lambda message: None,
+    luma: bool = False,
+    video: Mapping[str, Any] | None = None,
+    frames_of: Callable[[Clip], Iterable[Frame]] = iter,
     **choices: Any,
 ) -> list[Subject]:
-    """Read pictures and folders of them. `mask` or `labels` is the shape of all, in place of their own.
+    """Read pictures, folders and videos. `mask` or `labels` is the shape of all, in place of their own.
 
     The pixel format is each file's own unless it is given. `note` is told what the reader decided.
-    `choices` are further arguments of `read_object`, such as `mask_value`.
+    `choices` are further arguments of `read_object`, such as `mask_value`. With `luma`, RGB becomes grey.
+
+    Each frame of a video is a subject, unless its shape is empty; of YUV that is the luma. `video` has more
+    arguments of `open_video`, and `frames_of` may watch the frames go by.
     """
-    pairs = find_pictures(paths)
-    stems = [path.stem for path, _ in pairs]
+    video = video or {}
+    sources = {Path(path): Source(path) for path in paths}
     # As a `Source`, a shape that serves every picture can be a pipe, and its JSON is parsed only once.
-    common = {kind: Source(path) for kind, path in zip(SHAPE_KINDS, (mask, labels), strict=True) if path}
+    common: dict[str, Any] = {
+        kind: sources.get(Path(path), Source(path))
+        for kind, path in zip(SHAPE_KINDS, (mask, labels), strict=True)
+        if path
+    }
+    # A plain folder may hold unrelated pictures, some with a shape and some without.
+    for_video = bool(video) or any(is_video(shape) for shape in common.values())
+    clips = [
+        path
+        for path, source in sources.items()
+        if for_video or (path.exists() and not path.is_dir() and is_video(source))
+    ]
     told: set[str] = set()
+
+    def note_once(message: str) -> None:
+        if message not in told:
+            told.add(message)
+            note(message)
+
+    def found() -> Iterator[tuple[str, object, Picture]]:
+        others = {path: source for path, source in sources.items() if path not in clips}
+        yield from _read_pictures(others, common, choices, note_once)
+        for path in clips:
+            is_yuv = not path.is_dir()
+            clip = open_video(sources[path], luma=is_yuv, **common, **video, **choices)
+            for message in clip.notes:
+                note_once(message)
+            if is_yuv and not luma:
+                note_once(f"{path}: only its luma is studied")
+            stems = [each.stem for each in clips]
+            title = path.stem if stems.count(path.stem) == 1 else path
+            for frame in frames_of(clip):
+                if frame.labels.any():
+                    yield f"{title}/{frame.name}", f"{path}, frame {frame.name}", frame
+
+    shelf = Shelf()
     subjects = []
-    for path, own in pairs:
-        shape: dict[str, Any] = common or own
-        if not shape and choices.keys() & {"mask_value", "mask_image"}:
-            raise InputError(f"{path} has no shape to choose from: give --mask, or add {path.stem}.mask.png")
-        picture = read_object(path, **shape, **choices)
-        messages = list(picture.notes)
-        if not shape and path.with_suffix(".json").is_file():
-            messages.append(
-                f"{path.with_suffix('.json')} is not used; as {path.stem}.mask.json it is the shape"
-            )
-        for message in messages:
-            if message not in told:
-                note(message)
-        told.update(messages)
-        declared = bit_depth or picture.bit_depth, picture.signed if signed is None else signed
+    for name, where, picture in found():
         try:
-            depth, is_signed = pixel_format(picture.pixels, picture.labels, *declared, integer=True)
-            check_picture(picture.pixels, picture.labels, Settings(bit_depth=depth, signed=is_signed))
+            subjects.append(shelf.keep(_subject(name, picture, bit_depth, signed, luma)))
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        assert depth is not None
-        name = path.stem if stems.count(path.stem) == 1 else str(path)
-        subjects.append(Subject(name, picture.pixels, picture.labels, depth, is_signed))
+            raise InputError(f"{where}: {error}") from None
     return subjects
 
 
-def check_no_colour_transform(settings: Settings) -> None:
-    """Refuse `decorrelate` in a study that takes each channel by itself."""
-    if settings.decorrelate:
-        raise InputError("this study takes each channel by itself: leave out decorrelate")
+def _read_pictures(
+    sources: Mapping[Path, Source], common: dict[str, Any], choices: dict[str, Any], note: Note
+) -> Iterator[tuple[str, Path, Picture]]:
+    """The name, the path and the content of each picture among files and folders."""
+    pairs = find_pictures(sources)
+    stems = [path.stem for path, _ in pairs]
+    empty = []
+    for path, own in pairs:
+        shape = common or own
+        if not shape and choices.keys() & {"mask_value", "mask_image"}:
+            raise InputError(f"{path} has no shape to choose from: give --mask, or add {path.stem}.mask.png")
+        try:
+            picture = read_object(sources.get(path, path), **shape, **choices)
+        except EmptyShapeError as error:
+            empty.append(str(error))
+            # In a folder of frames, the object may be out of sight for a while.
+            if path in sources or len(empty) == len(pairs):
+                raise
+            continue
+        for message in picture.notes:
+            note(message)
+        if not shape and path.with_suffix(".json").is_file():
+            note(f"{path.with_suffix('.json')} is not used; as {path.stem}.mask.json it is the shape")
+        yield path.stem if stems.count(path.stem) == 1 else str(path), path, picture
+    if empty:
+        note(f"pictures with an empty shape are left out, {len(empty):,} in all; {empty[0]}")
+
+
+def _subject(name: str, picture: Picture, bit_depth: int | None, signed: bool | None, luma: bool) -> Subject:
+    """The picture in the pixel format that was declared, which it must fit, or else in its own."""
+    declared = bit_depth or picture.bit_depth, picture.signed if signed is None else signed
+    depth, is_signed = pixel_format(picture.pixels, picture.labels, *declared, integer=True)
+    check_picture(picture.pixels, picture.labels, Settings(bit_depth=depth, signed=is_signed))
+    assert depth is not None
+    subject = Subject(name, picture.pixels, picture.labels, depth, is_signed)
+    return as_luma(subject) if luma else subject
 
 
 def common_format(subjects: Sequence[Subject], settings: Settings) -> Settings:
@@ -165,3 +171,9 @@ def common_format(subjects: Sequence[Subject], settings: Settings) -> Settings:
     # In a signed format, unsigned pixels need one more bit.
     depth = max(s.bit_depth + 1 if signed and not s.signed else s.bit_depth for s in subjects)
     return replace(settings, bit_depth=depth, signed=signed)
+
+
+def check_no_colour_transform(settings: Settings) -> None:
+    """Refuse `decorrelate` in a study that takes each channel by itself."""
+    if settings.decorrelate:
+        raise InputError("this study takes each channel by itself: leave out decorrelate")

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import IO
 
 import platformdirs
 
@@ -47,6 +48,11 @@ def scratch_folder() -> Iterator[Path]:
     parent = _found(_temporary_folder) or cache_folder("scratch")
     with tempfile.TemporaryDirectory(prefix="sadwt-", dir=parent, ignore_cleanup_errors=True) as folder:
         yield Path(folder)
+
+
+def scratch_file() -> IO[bytes]:
+    """A new file with no name, which is deleted when it is closed or the process ends."""
+    return tempfile.TemporaryFile(prefix="sadwt-", dir=_found(_temporary_folder) or cache_folder("scratch"))
 
 
 def tool_environment() -> dict[str, str]:

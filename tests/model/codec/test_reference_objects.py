@@ -12,7 +12,7 @@ from tests.support import shared
 from sadwt.codec import decode, encode
 from sadwt.files import read_object
 from sadwt.study.rd.peer import jpeg2000_points
-from sadwt.study.rd.points import luma
+from sadwt.study.subject import as_luma
 
 # OpenJPEG 2.5.4, recorded by another program: its mean on the reference objects' filled
 # bounding boxes at 0.5 and 1.0 bpp, and whole frames.
@@ -45,7 +45,7 @@ def test_objects_gain_a_decibel_over_jpeg_2000():
 @pytest.mark.parametrize("bpp", [0.5, 1])
 def test_the_bundled_objects_gain_a_decibel_over_openjpeg_in_no_more_bytes(bpp):
     gains = []
-    for subject in (luma(bundled(name)) for name in BUNDLED_8_BIT):
+    for subject in (as_luma(bundled(name)) for name in BUNDLED_8_BIT):
         (peer,) = jpeg2000_points(subject, [int(bpp * subject.area / 8)])
         coded = encode(subject.pixels, subject.labels, size=peer["bytes"], texture_only=True)
         assert len(coded.data) - coded.shape_bytes <= peer["bytes"]

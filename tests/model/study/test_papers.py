@@ -16,8 +16,8 @@ from sadwt.study.papers.even_length import orphans
 from sadwt.study.papers.material import CLASSICS, Material, at_papers_size, read_material, unsuitable
 from sadwt.study.papers.shapes import predicted
 from sadwt.study.papers.stand_ins import stand_ins
-from sadwt.study.rd.points import luma
 from sadwt.study.runner import Runner
+from sadwt.study.subject import as_luma
 from sadwt.study.subjects import Subject
 from sadwt_cli.sample import portrait
 
@@ -176,7 +176,7 @@ def test_small_masks_in_a_large_frame_do_not_test_the_table():
 
 
 def bundled_objects():
-    return [luma(bundled(name)) for name in BUNDLED_8_BIT]
+    return [as_luma(bundled(name)) for name in BUNDLED_8_BIT]
 
 
 @pytest.mark.slow

@@ -9,8 +9,8 @@ from tests.support import shared
 import sadwt
 from sadwt import codec
 from sadwt.study.rd.peer import filled, jpeg2000_points
-from sadwt.study.rd.points import luma
 from sadwt.study.rd.report import transform_arguments
+from sadwt.study.subject import as_luma
 from sadwt.study.subjects import Subject, read_subjects
 from sadwt_cli.sample import portrait
 
@@ -108,6 +108,6 @@ def test_the_peer_takes_other_formats(subject):
 
 def test_the_peer_gives_the_reference_figures():
     """OpenJPEG 2.5.4 on the filled box of the bear's luma: 28.74 dB at 0.5 bpp, and 32.57 dB at 1."""
-    bear = luma(read_subjects([shared("objects/davis_bear.png")])[0])
+    bear = as_luma(read_subjects([shared("objects/davis_bear.png")])[0])
     points = jpeg2000_points(bear, [bear.area // 16, bear.area // 8])
     assert [point["psnr"] for point in points] == pytest.approx([28.74, 32.57], abs=0.15)

@@ -1,10 +1,15 @@
 """Finding a study's pictures and their shapes."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
+from tests.videos import planes, y4m_bytes
 
 from sadwt import InputError, Settings, wavedec2
 from sadwt.files import write_image
+from sadwt.study import shelf
+from sadwt.study.runner import Runner
 from sadwt.study.subjects import Subject, common_format, read_subjects
 
 PICTURE = np.arange(48, dtype=np.uint8).reshape(6, 8)
@@ -52,3 +57,20 @@ def test_cropping_changes_no_coefficient():
     assert cropped.labels.shape == (34, 29)
     for whole, part in zip(wavedec2(pixels, labels), wavedec2(cropped.pixels, cropped.labels), strict=True):
         assert np.array_equal(whole.values[whole.mask], part.values[part.mask])
+
+
+def test_the_frames_of_a_long_video_wait_outside_memory(tmp_path, monkeypatch):
+    frames = planes(60, 128, 128, across=0)
+    (tmp_path / "clip.y4m").write_bytes(y4m_bytes(frames, "Cmono"))
+    monkeypatch.setattr(shelf, "MEMORY_BYTES", 100_000)
+    tracemalloc.start()
+    subjects = [subject.cropped(3) for subject in read_subjects([tmp_path / "clip.y4m"])]
+    sums = Runner().map(_total, [(subject,) for subject in subjects])
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert sums == [int(luma.sum()) for (luma,) in frames]
+    assert peak < 60 * 128 * 128  # half of what the pixels and their labels take
+
+
+def _total(subject):
+    return int(subject.pixels.sum())

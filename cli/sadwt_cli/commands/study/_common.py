@@ -8,7 +8,7 @@ from sadwt.spec.settings import MAX_BIT_DEPTH, Settings
 from sadwt.support import extras
 from sadwt.support.errors import InputError, whole_number
 
-from ... import options
+from ... import options, videos
 from ...report import Report, show_notes
 
 if TYPE_CHECKING:
@@ -26,9 +26,10 @@ def add_images(parser: argparse.ArgumentParser, required: bool = True) -> None:
         type=Path,
         nargs="+" if required else "*",
         metavar="IMAGES",
-        help="pictures, or folders of them; NAME.mask.png or NAME.labels.png is the shape of NAME.png",
+        help="pictures, folders or videos; NAME.mask.png or NAME.labels.png is the shape of NAME.png",
     )
     options.add_shape(parser)
+    videos.add_flags(parser)
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,7 @@ def subjects(args: argparse.Namespace) -> list["Subject"]:
     """The pictures that `add_images` named, in the pixel format that the user declared, if any."""
     from sadwt.study.subjects import read_subjects
 
-    if not args.images and (flags := options.shape_flags(args)):
+    if not args.images and (flags := options.shape_flags(args) + videos.given_flags(args)):
         raise InputError(f"{flags[0]} applies to pictures, and none was given")
     chosen = options.chosen(args)
     if "bit_depth" in chosen:
@@ -59,6 +60,9 @@ def subjects(args: argparse.Namespace) -> list["Subject"]:
         bit_depth=chosen.get("bit_depth"),
         signed=chosen.get("signed"),
         note=lambda message: show_notes([message]),
+        luma=bool(args.luma),
+        video={name: value for name, value in videos.choices(args).items() if name != "luma"},
+        frames_of=videos.frames,
         **options.reading_choices(args),
     )
 

@@ -39,13 +39,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--effort", type=int, default=0, metavar="0..3", help="as for `sadwt encode`")
     add("--texture-only", action="store_true", help="leave the shape out of the rates, as the papers do")
-    add("--luma", action="store_true", help="code RGB pictures as grey")
     options.add_transform(parser)
     _common.add_runner(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt.study.rd.points import luma
     from sadwt.study.rd.report import rate_distortion, transform_arguments
 
     try:
@@ -56,7 +54,7 @@ def run(args: argparse.Namespace) -> Report:
     stem, subjects = _common.stem(args, "rd"), _common.subjects(args)
     with _common.runner(args, stem) as runner:
         findings = rate_distortion(
-            [luma(subject) for subject in subjects] if args.luma else subjects,
+            subjects,
             transforms,
             args.coder or ["context"],
             rates,

@@ -78,7 +78,7 @@ def to_planes(picture: Array, labels: Array, fmt: VideoFormat) -> Planes:
     return Planes(luma, chroma.reshape(*size, 2))
 
 
-def luma_of(rgb: Array) -> Array:
-    """The luma of an RGB picture, by the weights of BT.601. Integer samples are rounded."""
+def luma_of(rgb: Array, whole: bool) -> Array:
+    """The luma of an RGB picture, by the weights of BT.601, in the same type. If `whole`, it is rounded."""
     grey = rgb @ (0.299, 0.587, 0.114)
-    return (grey if rgb.dtype.kind == "f" else np.floor(grey + 0.5)).astype(rgb.dtype)
+    return (np.floor(grey + 0.5) if whole else grey).astype(rgb.dtype)

@@ -1,8 +1,8 @@
 """What all the frames of a YUV file have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .pixfmt import SAMPLINGS, PixelFormat
+from .pixfmt import SAMPLINGS, PixelFormat, planar
 
 _FIELD_ORDERS = {"It": "top field first", "Ib": "bottom field first"}
 
@@ -39,6 +39,11 @@ class VideoFormat:
             return "grey"
         across, _ = SAMPLINGS[self.pixels.sampling]
         return "yuv422" if across > 1 and self.width % 2 == 0 else "yuv444"
+
+    def as_masks(self, bit_depth: int) -> "VideoFormat":
+        """The format of a video of its masks: grey of the full range, with the same size and timing."""
+        timing = tuple(word for word in self.parameters if word[0] in "FIA")
+        return replace(self, pixels=planar(None, bit_depth), parameters=timing)
 
     def __str__(self) -> str:
         return f"{self.width}x{self.height} {self.pixels.name}"

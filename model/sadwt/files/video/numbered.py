@@ -23,16 +23,23 @@ from .pixfmt import pixel_format
 
 INDEX = "video.json"
 VERSION = 1
+COEFFICIENTS = ".npz"
+CODED = ".sw"
+CHROMA = ".chroma"  # follows a frame's name in that of its second file, where chroma is coded apart
 _PARAMETER = re.compile(r"(?![WH])[!-\xff]+")  # one word of a header, and not its size
 
 
 @dataclass(frozen=True)
 class Blank:
-    """What stands for a frame that has no file, because its shape is empty. `shape` is that of its pixels."""
+    """What stands for a frame that has no file, because its shape is empty.
+
+    `shape` is that of its pixels, and `alpha` says that its picture had an alpha channel.
+    """
 
     shape: tuple[int, ...]
     bit_depth: int
     signed: bool
+    alpha: bool
 
 
 @dataclass
@@ -67,9 +74,8 @@ class Index:
         self.frames.append(frame.name)
         self.top_label = max(self.top_label or 0, int(frame.labels.max()))
         if blank:
-            self.blanks[frame.name] = Blank(
-                frame.pixels.shape, frame.bit_depth or MAX_BIT_DEPTH, frame.signed
-            )
+            bit_depth = frame.bit_depth or MAX_BIT_DEPTH
+            self.blanks[frame.name] = Blank(frame.pixels.shape, bit_depth, frame.signed, frame.has_alpha)
 
     def write(self, folder: Path) -> None:
         """Store it in `folder`."""
@@ -103,6 +109,8 @@ def read_folder(folder: Path, suffix: str) -> tuple[Index, tuple[str, ...]]:
     if not (folder / INDEX).exists():
         if not present:
             raise InputError(f"{folder} holds no {suffix} files")
+        if any(name.endswith(CHROMA) for name in present):
+            raise InputError(f"{folder} holds YUV video, and lacks the {INDEX} that gives its format")
         gap = folders.gap([folder / f"{name}{suffix}" for name in present])
         return Index(suffix, frames=present, finished=True), (f"{folder}: {gap}",) if gap else ()
     index = _read_index(folder / INDEX)
@@ -120,7 +128,7 @@ def read_folder(folder: Path, suffix: str) -> tuple[Index, tuple[str, ...]]:
     if not index.finished:
         notes.append(f"{folder} holds only the {len(index.frames):,} frames from before its program stopped")
     listed = set(index.frames)
-    if others := [name for name in present if name not in listed and Path(name).stem not in listed]:
+    if others := [name for name in present if name not in listed and name.removesuffix(CHROMA) not in listed]:
         notes.append(f"{folder}: {INDEX} does not list {others[0]}{suffix}; files that it lacks are left out")
     return index, tuple(notes)
 
@@ -155,9 +163,8 @@ def _format(data: dict[str, Any]) -> VideoFormat:
     return VideoFormat(width, height, pixel_format(data["pixels"]), parameters)
 
 
-def _blank(shape: list[int], bit_depth: int, signed: bool) -> Blank:
+def _blank(shape: list[int], bit_depth: int, signed: bool, alpha: bool) -> Blank:
     height, width, *channels = map(int, shape)
     check_size(width, height, *channels)
-    return Blank(
-        (height, width, *channels), whole_number("bit_depth", bit_depth, 1, MAX_BIT_DEPTH), bool(signed)
-    )
+    whole_number("bit_depth", bit_depth, 1, MAX_BIT_DEPTH)
+    return Blank((height, width, *channels), bit_depth, bool(signed), bool(alpha))

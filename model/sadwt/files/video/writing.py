@@ -30,12 +30,15 @@ class Writer:
     ----------
     format
         That of the file, once it has a frame.
+    notes
+        What the user should be told of how the frames were stored.
     """
 
     def __init__(
         self, path: PathLike, file: IO[bytes], original: VideoFormat | None, pixels: PixelFormat | None
     ) -> None:
         self.format: VideoFormat | None = None
+        self.notes: tuple[str, ...] = ()
         self._path = path
         self._file = file
         self._original = original
@@ -79,9 +82,13 @@ class Writer:
                 problem = f"samples are never rescaled, and these have {fmt.pixels.bit_depth} bits"
                 raise self._refusal(problem, f"--pix-fmt {fmt.pixels.name}")
             fmt = replace(fmt, pixels=self._pixels)
-        if self._is_raw:
-            return fmt
-        return replace(fmt, pixels=planar(fmt.pixels.sampling, fmt.pixels.bit_depth))
+        if not self._is_raw:
+            fmt = replace(fmt, pixels=planar(fmt.pixels.sampling, fmt.pixels.bit_depth))
+        if self._original is None and bit_depth != fmt.pixels.bit_depth:
+            self.notes = (f"{self._path}: its {bit_depth}-bit samples are stored unscaled, as {fmt}",)
+        elif self._is_raw:
+            self.notes = (f"{self._path} is raw video of {fmt}",)
+        return fmt
 
     def _refusal(self, problem: str, instead: str) -> InputError:
         return InputError(f"cannot write {self._path}: {problem}; use {instead}")

@@ -19,7 +19,8 @@ from ...support.arrays import Array
 from ...support.errors import InputError
 from ...widths.segments import reach
 from ..runner import Runner
-from ..subjects import Subject, check_no_colour_transform
+from ..subject import Subject
+from ..subjects import check_no_colour_transform
 from .bands import Bands, analyse, real, synthesise
 
 # Word lengths in one task of a sweep. They share the picture and its exact transform.

@@ -18,7 +18,7 @@ from ...spec.settings import MAX_BIT_DEPTH, Settings
 from ...support.arrays import Array, Floats
 from ...support.errors import InputError
 from ...widths.plan import places
-from ..subjects import Subject
+from ..subject import Subject
 from .bands import analyse, analyse_linear, factors
 from .bounds import bounds_by_band
 from .responses import analysis, pixel_response

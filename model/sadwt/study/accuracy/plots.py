@@ -13,7 +13,7 @@ from ...support.arrays import Array
 from ...transform.api import decompose, waverec2
 from ...transform.decomposition import Decomposition
 from ..reports.findings import Row, log_scale
-from ..subjects import Subject
+from ..subject import Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -18,7 +18,8 @@ from ..cost import estimated_luts
 from ..reports.findings import Column, Findings, Plot, Row, Table
 from ..reports.wording import WORD_COLUMNS, counted, describe, word_row
 from ..runner import Runner
-from ..subjects import Subject, common_format
+from ..subject import Subject
+from ..subjects import common_format
 from . import plots
 from .bounds import bounds_by_band
 from .measure import Errors, Measured, check_studied, sweep

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..reports.findings import Row, log_scale
-from ..subjects import Subject
+from ..subject import Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

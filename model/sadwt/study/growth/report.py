@@ -19,7 +19,8 @@ from ...widths.plan import places
 from ..reports.findings import Column, Findings, Plot, Row, Table
 from ..reports.wording import counted, describe
 from ..runner import Runner
-from ..subjects import Subject, check_no_colour_transform, common_format
+from ..subject import Subject
+from ..subjects import check_no_colour_transform, common_format
 from . import plots
 from .adversary import attack
 from .nodes import Node, Scope, observe, observe_inverse
@@ -145,6 +146,10 @@ def _summary(scope: Scope, rows: Sequence[Row], overflows: int, pictures: int, a
     return lines
 
 
+def _extremes_of(scope: Scope, subject: Subject) -> object:
+    return extremes(scope, subject.channels(), subject.labels)
+
+
 def study_range(
     subjects: Sequence[Subject], scope: Scope, runner: Runner | None = None, sweeps: int = 8
 ) -> tuple[Findings, list[Subject]]:
@@ -166,7 +171,7 @@ def study_range(
     sweeps = whole_number("the effort", sweeps, 1, 1000)
 
     cropped = [subject.cropped(settings.levels) for subject in subjects]
-    on_pictures = runner.map(extremes, [(scope, s.channels(), s.labels) for s in cropped], "pictures")
+    on_pictures = runner.map(_extremes_of, [(scope, subject) for subject in cropped], "pictures")
     targets = list(_targets(scope))
     cases = runner.map(worst_case, [(scope, node, band, sweeps) for node, band in targets], "adversary")
 

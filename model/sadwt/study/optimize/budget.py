@@ -10,7 +10,7 @@ from ...spec.settings import Settings
 from ...support.arrays import Floats
 from ...support.errors import InputError
 from ..accuracy.measure import Errors, Measured
-from ..subjects import Subject
+from ..subject import Subject
 
 # A picture's largest error is about this many times its rms: typically, and on many or large pictures.
 _TYPICAL_TAIL = 5

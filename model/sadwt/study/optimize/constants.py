@@ -14,7 +14,7 @@ from ...spec.settings import Settings
 from ...support.arrays import Array, Floats
 from ..accuracy.bands import analyse_linear, factors, synthesise
 from ..cost import adders
-from ..subjects import Subject
+from ..subject import Subject
 
 # The search's constants have this many fraction bits.
 BITS = 22

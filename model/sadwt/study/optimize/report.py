@@ -12,7 +12,7 @@ from ..accuracy.measure import Measured
 from ..cost import FIRST_SCALE, adders, constants_of, recoded
 from ..reports.findings import Column, Findings, Plot, Row, Table, log_scale
 from ..reports.wording import WORD_COLUMNS, counted, describe, describe_words, word_row
-from ..subjects import Subject
+from ..subject import Subject
 from .search import Design, Search
 
 if TYPE_CHECKING:

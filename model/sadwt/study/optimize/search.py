@@ -15,7 +15,7 @@ from ...spec.settings import Settings
 from ..accuracy.measure import Measured, check_studied, sweep
 from ..cost import estimated_luts
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .budget import Budget, guard_subject
 from .candidates import Candidate, Candidates, front
 from .constants import sensitivity

@@ -10,7 +10,7 @@ from ...extensions.optimiser import optimise
 from ..rd.points import codec_point
 from ..reports.findings import Row
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .claims import CLEAR_DB, VISIBLE_DB, Claim, Condition, Observation, Outcome
 from .figures import gains
 from .material import PAPERS_SIDE, REDUCED_NOTE, Material, at_papers_size, suitable

@@ -11,7 +11,7 @@ from ...support.errors import InputError
 from ..rd.points import encode, psnr
 from ..reports.findings import Row
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .claims import CLEAR_DB, Claim, Condition, Observation, Outcome, like_the_papers
 from .figures import gains, savings
 from .material import Material, suitable

@@ -14,7 +14,7 @@ from ...transform.decomposition import Decomposition
 from ..rd.points import psnr
 from ..reports.findings import Plot, Row, Table, log_scale
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .claims import Claim, Condition, Observation, Outcome, like_the_papers
 from .figures import gains, savings
 from .material import PAPERS_SIDE, REDUCED_NOTE, Material, at_papers_size, suitable

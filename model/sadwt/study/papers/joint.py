@@ -13,7 +13,7 @@ from ...support.arrays import Array
 from ..rd.points import encode, psnr
 from ..reports.findings import Column, Row, Table
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .claims import SHARE_THAT_HOLDS, VISIBLE_DB, Claim, Condition, Observation, Outcome
 from .figures import gains, savings
 from .material import Material, suitable

@@ -11,8 +11,8 @@ from scipy import ndimage
 
 from ...support.arrays import Array
 from ...support.errors import InputError
-from ..rd.points import luma
-from ..subjects import Subject, read_subjects
+from ..subject import Subject, as_luma
+from ..subjects import read_subjects
 
 # The pictures in DIR/classic that stand in for the papers' own, each with the least size that they need.
 CLASSICS = {"cameraman": 64, "barbara": 512, "brodatz_d11": 256, "brodatz_d15": 256, "brodatz_d68": 256}
@@ -110,7 +110,7 @@ def read_material(folder: Path, note: Callable[[str], None] = lambda message: No
             f"{folder} is not a folder: it should hold NAME.png and NAME.mask.png for each object"
         )
     found = read_subjects([folder / "objects" if (folder / "objects").is_dir() else folder], note=note)
-    objects = [replace(luma(subject), labels=(subject.labels != 0).view(np.uint8)) for subject in found]
+    objects = [replace(as_luma(subject), labels=(subject.labels != 0).view(np.uint8)) for subject in found]
     for subject in objects:
         if subject.pixels.ndim != 2:
             raise InputError(
@@ -120,7 +120,7 @@ def read_material(folder: Path, note: Callable[[str], None] = lambda message: No
     for name, least in CLASSICS.items():
         path = folder / "classic" / f"{name}.png"
         if path.is_file():
-            subject = luma(read_subjects([path], note=note)[0])
+            subject = as_luma(read_subjects([path], note=note)[0])
             if min(subject.labels.shape) < least or subject.bit_depth != 8:
                 raise InputError(f"{path} must have 8 bits and at least {least}x{least} pixels")
             classics[name] = subject

@@ -15,7 +15,7 @@ from ...transform.phases import best_phases
 from ..rd.points import centred, codec_point
 from ..reports.findings import Column, Row, Table
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .claims import VISIBLE_DB, Claim, Condition, Observation, Outcome
 from .figures import gains, values
 from .material import PAPERS_SIDE, Material, at_papers_size, suitable

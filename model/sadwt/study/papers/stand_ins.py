@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...support.arrays import Array
-from ..subjects import Subject
+from ..subject import Subject
 
 GRAIN = "oblique grain"
 BARBARA = "Barbara's knees"

@@ -11,7 +11,7 @@ from PIL import Image
 from scipy import ndimage
 
 from ...support.arrays import Array
-from ..subjects import Subject
+from ..subject import Subject
 from .points import Point, psnr
 
 _LEVELS = 5

@@ -13,21 +13,13 @@ from ...spec.settings import Settings
 from ...support.arrays import Array
 from ...support.errors import InputError
 from ...transform.phases import best_phases
-from ..subjects import Subject
+from ..subject import Subject
 
 # Either "bytes" and "psnr", with any parts of the size, or "refused" with the reason.
 Point = dict[str, Any]
 
 # The levels of a transform whose phases are searched, unless the user gives them.
 SEARCHED_LEVELS = 5
-
-
-def luma(subject: Subject) -> Subject:
-    """An RGB picture as grey, by the weights of BT.601. Any other stays as it is."""
-    if subject.pixels.ndim == 2 or subject.pixels.shape[2] != 3:
-        return subject
-    grey = np.floor(subject.pixels @ (0.299, 0.587, 0.114) + 0.5)
-    return replace(subject, pixels=grey.astype(subject.pixels.dtype))
 
 
 def psnr(subject: Subject, pixels: Array, where: Array | None = None) -> float:

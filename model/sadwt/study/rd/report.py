@@ -14,7 +14,7 @@ from ...support.errors import InputError, one_of
 from ..reports.findings import Column, Findings, Plot, Row, Table, log_scale, printable
 from ..reports.wording import counted
 from ..runner import Runner
-from ..subjects import Subject
+from ..subject import Subject
 from .peer import jpeg2000_points
 from .points import SEARCHED_LEVELS, Point, codec_point
 
