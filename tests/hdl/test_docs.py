@@ -32,7 +32,7 @@ def test_the_pages_give_the_manifests_figures(wavelet):
 
 def test_the_page_on_the_verilog_names_real_instances_and_nets():
     small = {"settings": Settings(levels=5), "name": "dwt", "max_width": 16, "max_height": 16}
-    kinds = [{}, {"lanes": 4}, {"output": "packed"}, {"direction": "inverse"}, {"direction": "loopback"}]
+    kinds = [{}, {"lanes": 4}, {"direction": "inverse"}, {"direction": "loopback", "video": "yuv422"}]
     words = set(re.findall(r"\w+", "".join(verilog(CoreConfig(**small, **kind)) for kind in kinds)))
     text = page("verilog.md")
     guide = text[text.index("## Modules") : text.index("## Lint")]

@@ -92,6 +92,7 @@ def instances():
         replace(SMALL, settings=Settings(levels=1), output="framed", video="rgb"),
         replace(SMALL, direction="inverse", input="framed"),
         replace(SMALL, direction="loopback", runtime_phase=True, video="yuv422"),
+        replace(SMALL, direction="loopback", settings=Settings(levels=1, decorrelate=True), video="rgb"),
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
     ):

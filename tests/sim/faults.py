@@ -17,11 +17,13 @@ from sadwt_hdl.arithmetic.scale import Scale
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam
 from sadwt_hdl.collecting import packer
+from sadwt_hdl.colour.chroma import ChromaSplit
 from sadwt_hdl.control.bus import AxiLitePort
 from sadwt_hdl.datapath import contexts, datapath, memory
 from sadwt_hdl.datapath.boundary import ColumnBoundary, RowBoundary
 from sadwt_hdl.datapath.contexts import Contexts
 from sadwt_hdl.datapath.memory import LineMemory
+from sadwt_hdl.datapath.paired import PairedDatapath
 from sadwt_hdl.datapath.rows import RowPass
 from sadwt_hdl.datapath.scheduler import Scheduler
 from sadwt_hdl.levels import spreader
@@ -32,6 +34,8 @@ from sadwt_hdl.ports.transmitter import Transmitter
 from sadwt_hdl.streams.pipeline import Delay
 from sadwt_hdl.streams.queue import Queue, queue_behind
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
+from sadwt_hdl.video.gate import LineQueue
+from sadwt_hdl.video.intake import Intake
 
 
 def swap_pairs(bits, _):
@@ -180,6 +184,18 @@ FAULTS = {
     ),
     "block-ram-ignores-a-stall": Planted(
         lambda: into(BlockRam, "advance", lambda *_: 1), ("cosim", "block-queue"), "loopback"
+    ),
+    # The faults of live video and of colour.
+    "intake-ignores-a-stall": Planted(lambda: into(Intake, "o.tready", lambda *_: 1), ("cosim", "intake")),
+    "overflow-not-told": Planted(lambda: into(Receiver, "abandon", lambda *_: 0), ("live",)),
+    "line-not-held-back": Planted(
+        lambda: mock.patch.object(LineQueue, "_readable", Queue._readable), ("gate",)
+    ),
+    "chroma-of-the-even-pixel-only": Planted(
+        lambda: called_with(ChromaSplit, "_pair_up", "labels", lambda labels: [labels[0]] * 2), core="4:2:2"
+    ),
+    "cb-and-cr-swapped": Planted(
+        lambda: called_with(PairedDatapath, "_give_back", "samples", lambda pair: pair[::-1]), core="4:2:2"
     ),
     # The faults of a shared datapath.
     "turns-in-the-wrong-order": Planted(lambda: in_order(1, 0, 1, 2), ("cosim", "scheduler"), "shared"),

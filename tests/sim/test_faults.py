@@ -11,6 +11,7 @@ from tests.support import ROOT
 from tests.worst_cases import worst_case
 
 from sadwt import FixedPoint, Settings
+from sadwt.spec.video import VIDEOS
 from sadwt_hdl import Core, CoreConfig
 from sadwt_hdl.export.conversion import convert
 from sadwt_sim import Fault, Frame, Stalls, cosimulate
@@ -29,6 +30,7 @@ CORES = {
     "inverse": tiny(direction="inverse"),
     "loopback": tiny(direction="loopback", runtime_phase=True),
     "packed": tiny(output="packed"),
+    "4:2:2": tiny(video="yuv422"),
     "shared": tiny(Settings(levels=4)),
     "shared-by-two": tiny(Settings(levels=3)),
     "spread": replace(tiny(Settings(levels=4), lanes=4), max_width=704),
@@ -46,12 +48,16 @@ def generated(core):
 sound = cache(generated)
 
 
+def flat(config, height, width):
+    return np.ones((height, width, len(VIDEOS[config.video].port)), int)
+
+
 def complaint(check, core, verilog, folder):
     """What a simulation finds wrong with this text of the core, or None."""
     config = CORES[core]
     if check == "cosim":
         frames = [
-            Frame(np.ones((3, 3 * config.lanes), int), fault=Fault("short-line")),
+            Frame(flat(config, 3, 4 * config.lanes), fault=Fault("short-line")),
             *random_frames(config, 60, longest=24),
         ]
         if core == "shared-by-two":  # no random frame reaches the top bit of level 3's input
@@ -62,7 +68,7 @@ def complaint(check, core, verilog, folder):
         if not result.ok:
             return str(result).splitlines()[1].strip()
         # A wrong schedule can give the right bits, too slowly.
-        tall = Frame(np.ones((config.max_height, config.max_width), int))
+        tall = Frame(flat(config, config.max_height, config.max_width))
         rate = cosimulate(config, [tall, tall], engine="native", verilog=verilog).sustained
         return None if rate >= 0.98 * config.lanes else f"only {rate:.2f} pixels a clock"
     vectors = write_vectors(config, random_frames(config, 6, longest=24), folder)

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Value
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from sadwt.spec.fixedpoint import Rounder, Word
 
 from ..arithmetic.adders import WeightedSum
+from ..arithmetic.clamp import clamped
 from ..streams.beats import Format, pipe
 from ..streams.pipeline import Delay, register
-from ..streams.signals import wire
 
 
 class Rounding(wiring.Component):
@@ -55,26 +55,15 @@ class Rounding(wiring.Component):
             }
         )
 
-    def _clamp(self, m: Module, value: Value, name: str) -> Value:
-        """`value`, or the nearer end of the result's range, a clock later."""
-        word = self._result
-        # A value fits an unsigned word if its bits above the word are all 0. It fits a signed word if those
-        # bits and the word's own sign bit are all equal.
-        if word.signed:
-            top_bits = value.shift_right(word.bits - 1)
-            beyond = top_bits.any() & ~top_bits.all()
-        else:
-            beyond = value.shift_right(word.bits).any()
-        beyond = wire(m, beyond, f"lane{name}_out_of_range")
-        nearer_end = Mux(value < 0, word.low, word.high)
-        return register(m, Mux(beyond, nearer_end, value), f"lane{name}_clamped_t{self.latency}")
-
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         for (at, _, _, name), unit in zip(self._places, self._units, strict=True):
             m.submodules[f"lane{name}"] = unit
             m.d.comb += unit.operand.sample.eq(self.i.payload.samples[at])
-            value = self._clamp(m, unit.result, name) if self._clamps else unit.result
+            value = unit.result
+            if self._clamps:
+                value = clamped(m, value, self._result, f"lane{name}")
+                value = register(m, value, f"lane{name}_clamped_t{self.latency}")
             m.d.comb += self.o.payload.samples[at].eq(value)
         m.d.comb += self.o.valid.eq(Delay(m, self.i.valid, "valid", reset=True)[self.latency])
         m.d.comb += self.o.payload.side.eq(Delay(m, self.i.payload.side, "side")[self.latency])

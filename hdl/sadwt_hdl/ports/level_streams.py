@@ -1,6 +1,7 @@
 """Coefficients on an AXI4-Stream for each level: out of a forward core, and into an inverse one."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Cat, Module
@@ -160,7 +161,7 @@ class LevelInputs(wiring.Component):
 
     def _halve(self, m: Module, names: list[str], frames: Any) -> None:
         """Give the receivers of one stack their frames, from the stream `frames` of its first level."""
-        for name, deeper in zip(names, names[1:], strict=False):
+        for name, deeper in pairwise(names):
             halver = FrameHalver(self._levels[name].fmt, self._levels[deeper].fmt)
             m.submodules[f"halver_{name}"] = halver
             wiring.connect(m, frames, halver.i)
