@@ -1,4 +1,4 @@
-"""The runs of docs/live-video.md, at full size: `python -m benchmarks.live [PATTERN]`. It takes about 20 minutes.
+"""The runs of docs/live-video.md, at full size: `python -m benchmarks.live [PATTERN]`.
 
 It prints a row of that page's table for each core whose row matches the pattern, and fails if any run does.
 """

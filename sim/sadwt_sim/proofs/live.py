@@ -47,7 +47,7 @@ def intake(h: Harness) -> None:
 
 
 def overflow(h: Harness) -> None:
-    """Whatever a source does, the video input never hangs, and each frame keeps the size that it came with."""
+    """Whatever a source does, the video input never hangs, and each frame keeps its own size."""
     m = h.m
     block = h.add("input", VideoInput(_TINY, _PORT, _BACKLOG))
     axis = block.s_axis_video
