@@ -43,7 +43,7 @@ def _clocks_per_frame(config: CoreConfig, latency: dict[str, Any], mode: Mode) -
 
 
 def carried_modes(config: CoreConfig, clock_mhz: float) -> list[str]:
-    """The modes whose frames fit the core, and whose rate it keeps up with on one channel."""
+    """The modes whose frames fit the core, and whose rate it keeps up with in its own video format."""
     latency = manifest(config)["latency"]
     carried = []
     for mode in MODES:
