@@ -41,7 +41,7 @@ FLOORS = {
         "framing",
         "unframing",
         "core",
-        "export",
+        "export stream_core",
     ],
 }
 

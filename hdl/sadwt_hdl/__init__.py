@@ -4,6 +4,7 @@
 
     config       `CoreConfig`: everything that decides a core
     reading      `read_core`: the `CoreConfig` that a manifest describes
+    stream_core  `StreamCore`: a core with the streams of `amaranth.lib.stream`
     core         `Core`: the blocks of one core, joined
     video/       live video in, and gapless lines out
     unframing/   the framed input
@@ -27,5 +28,6 @@ from .core import Core
 from .export.description import manifest
 from .export.files import verilog, write_core
 from .reading import read_core
+from .stream_core import StreamCore
 
-__all__ = ["Core", "CoreConfig", "manifest", "read_core", "verilog", "write_core"]
+__all__ = ["Core", "CoreConfig", "StreamCore", "manifest", "read_core", "verilog", "write_core"]

@@ -18,7 +18,7 @@ from sadwt import Settings
 from sadwt.spec.arithmetic import arithmetic
 from sadwt.spec.fixedpoint import Word
 from sadwt.streams.framed.layout import Layout
-from sadwt_hdl import Core, CoreConfig
+from sadwt_hdl import Core, CoreConfig, StreamCore
 from sadwt_hdl.arithmetic.steps import LiftingStep
 from sadwt_hdl.cells.generic import BlockRam, Multiplier
 from sadwt_hdl.cells.ram import Ram
@@ -96,7 +96,7 @@ def instances():
         replace(SMALL, direction="inverse", settings=Settings(wavelet="9/7", levels=3), multipliers="dsp"),
         replace(SMALL, settings=Settings(wavelet="9/7", levels=1), multipliers="dsp", family="ecp5"),
     ):
-        visit(Fragment.get(Core(config), None))
+        visit(Fragment.get(StreamCore(config), None))
     return found
 
 

@@ -18,6 +18,8 @@ from sadwt.widths.plan import accepted_word
 from sadwt_hdl import CoreConfig, manifest, verilog, write_core
 from sadwt_hdl.cells.models import models_of
 
+from . import vhdl
+
 DEFAULT_MHZ = 100.0
 MIN_MHZ = 1
 MAX_MHZ = 2000
@@ -29,6 +31,8 @@ TEMPLATES = {
     ".sdc": "clock.sdc.j2",
     ".lpf": "clock.lpf.j2",
     "_vivado.tcl": "vivado.tcl.j2",
+    "_pkg.vhd": "package.vhd.j2",
+    "_litex.py": "litex.py.j2",
 }
 # The same, for the files that only a core with registers has.
 REGISTER_TEMPLATES = {"_regs.h": "registers.h.j2", ".rdl": "registers.rdl.j2"}
@@ -46,6 +50,8 @@ def render(config: CoreConfig, mhz: float = DEFAULT_MHZ) -> dict[str, str]:
         keep_trailing_newline=True,
     )
     environment.filters["thousands"] = "{:,}".format
+    environment.filters["vhdl"] = vhdl.identifier
+    environment.tests["prefixed"] = str.startswith
     facts = manifest(config) | {
         "version": version("sadwt"),
         "mhz": mhz,
