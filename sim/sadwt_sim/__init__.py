@@ -2,10 +2,13 @@
 
 `cosimulate` sends frames through a core and compares its output with the model's.
 `sadwt_sim.vectors` writes a bench for other simulators, and `sadwt_sim.proofs` runs the formal proofs.
+`sadwt_sim.testbench` has the parts for the user's own cocotb test.
 
 The parts, each of which imports only from those below it:
 
 - cosim, vectors, proofs: the three ways to verify a core.
+- testbench: verifies a core inside the user's design, under cocotb.
+- signals: a stream's beats as its separate signals.
 - jobs: what cosim tells an engine to do.
 - judging: what the model expects, and the comparison with what came out.
 - stimulus and engines: what a core is given, and the simulators that give it.
