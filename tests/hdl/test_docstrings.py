@@ -179,7 +179,7 @@ def examples():
         CoefficientTap: (CoefficientTap(loopback.forward[0], keeps_low=True), ["reached", "o_ready"]),
         BlockFilter: (BlockFilter(Layout.of(framed.settings, framed), framed_port, 1), ["room"]),
         Raster: (Raster(fmt), ["o_ready"]),
-        Expander: (Expander(two_items, 2, group, 1), ["o_ready"]),
+        Expander: (Expander(two_items, 2, group), ["o_ready"]),
         LabelGatherer: (LabelGatherer(fmt, replace(fmt, lanes=2)), ["o_ready"]),
         Compactor: (Compactor(4, 2), ["o_ready"]),
         Gatherer: (Gatherer(4, 1, 2), ["o_ready"]),

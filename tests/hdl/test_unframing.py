@@ -64,7 +64,7 @@ def levels_of(config):
     """All that the input asks of the levels behind it."""
     return {
         f"{stack.letter}{plan.level}": SimpleNamespace(
-            fmt=Format.of_level(config, plan.level, stack), plan=plan, period=plan.level, lines=2, latency=0
+            fmt=Format.of_level(config, plan.level, stack), plan=plan, lines=2, latency=0
         )
         for stack in VIDEOS[config.video].stacks
         for plan in config.plans()

@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..streams.beats import copy_side
-from ..streams.registers import decoupler
+from ..streams.registers import Skid
 from ..streams.signals import pick, wire
 
 
@@ -38,8 +38,6 @@ class Expander(wiring.Component):
         The items in a beat.
     group
         The layout of a beat of `groups`. Its items are a power of two, and at least `lanes`.
-    period
-        It must keep up with a beat in so many clocks.
 
     Ports
     -----
@@ -72,9 +70,8 @@ class Expander(wiring.Component):
     after_join = 3  # the clocks from a group on `groups` to its items on `o`
     latency = 3 + after_join
 
-    def __init__(self, beat: data.StructLayout, lanes: int, group: data.StructLayout, period: int):
+    def __init__(self, beat: data.StructLayout, lanes: int, group: data.StructLayout):
         self._lanes = lanes
-        self._period = period
         self._item_bits = beat["samples"].width // lanes
         self._items = group["samples"].width // self._item_bits  # in a group
         asked = {"side": beat["side"].shape, "wants": lanes, "closing": 1}
@@ -105,8 +102,9 @@ class Expander(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.located = located = decoupler(self._located, self._period)
-        m.submodules.output_register = output = decoupler(self.o.payload.shape(), self._period)
+        # Not relays, even at a slow level: between two of those, a gap in a pipeline would never close.
+        m.submodules.located = located = Skid(self._located)
+        m.submodules.output_register = output = Skid(self.o.payload.shape())
         self._locate(m, located.i)
         self._fill(m, located.o[0], output.i)
         wiring.connect(m, output.o[0], wiring.flipped(self.o))

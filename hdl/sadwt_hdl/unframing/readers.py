@@ -79,7 +79,7 @@ class ShapeReader(wiring.Component):
         m.submodules.raster = raster = Raster(self._fmt)
         gatherer = LabelGatherer(self._fmt, self._words)
         # An item is the labels of a whole beat, and every beat wants one.
-        m.submodules.expander = expander = Expander(gatherer.beat, 1, groups.group, period=1)
+        m.submodules.expander = expander = Expander(gatherer.beat, 1, groups.group)
         m.submodules.gatherer = gatherer
 
         wiring.connect(m, wiring.flipped(self.i), groups.i)
@@ -149,7 +149,6 @@ class LevelReader(wiring.Component):
         cells: Cells = PLAIN,
     ):
         self._fmt = fmt = level.fmt
-        self._period = level.period
         self._keeps_low = channel.level == layout.settings.levels
         self.word = word
         self.labels = labels
@@ -183,9 +182,7 @@ class LevelReader(wiring.Component):
         wants = Cat(fmt.inside(side, lane) for lane in range(fmt.lanes))
         if not self._keeps_low:
             wants &= ~Cat(fmt.is_low(side, lane) for lane in range(fmt.lanes))
-        m.submodules.expander = expander = Expander(
-            self.o.payload.shape(), fmt.lanes, groups.group, self._period
-        )
+        m.submodules.expander = expander = Expander(self.o.payload.shape(), fmt.lanes, groups.group)
         expander.ask(m, places, wants)
         wiring.connect(m, groups.o, expander.groups)
         wiring.connect(m, expander.o, wiring.flipped(self.o))
