@@ -125,7 +125,7 @@ class Framer(wiring.Component):
         places = _places(len(layout.channels))
         self._collector = Collector([_feed(layout, each, sources) for each in layout.channels], bits, cells)
         numbers = [layout.channel(channel.feed.name).number for channel in self._collector.channels]
-        self._pool = BlockPool(places, BlockWriter.overshoot, cells)
+        self._pool = BlockPool(places, BlockWriter.overshoot)
         self._writer = BlockWriter(bits, numbers, places)
         self._ram = cells.block_ram(bits, places * BLOCK_BEATS)
         # Each entry has a place of the RAM, so this queue is never full.

@@ -6,10 +6,9 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..cells.choice import PLAIN, Cells
 from ..streams.beats import pipe
 from ..streams.pipeline import Delay
-from ..streams.queue import queue_of
+from ..streams.queue import Queue
 
 
 class BlockPool(wiring.Component):
@@ -21,8 +20,6 @@ class BlockPool(wiring.Component):
         How many there are, a power of two.
     overshoot
         How many may still be taken once `room` has fallen.
-    cells
-        The core's hard cells.
 
     Ports
     -----
@@ -42,7 +39,7 @@ class BlockPool(wiring.Component):
 
     Timing
     ------
-    The latency from `returned` to `room` is 3 clocks, or 4 with a queue in block RAM. For example, with two
+    The latency from `returned` to `room` is 3 clocks. For example, with two
     places and no overshoot::
 
         clock             0  1  2  3  4  5  6
@@ -53,10 +50,12 @@ class BlockPool(wiring.Component):
         returned_payload  -  -  1  -  -  -  -
     """
 
-    def __init__(self, places: int, overshoot: int, cells: Cells = PLAIN):
+    def __init__(self, places: int, overshoot: int):
         self._places = places
         self._overshoot = overshoot
-        self.queue = queue_of(range(places), places, cells.block_ram)
+        # Places are taken without a look at `valid`. A `BlockQueue` would not do: after a stall it can leave
+        # a gap between two beats that it has long had.
+        self.queue = Queue(range(places), places)
         super().__init__(
             {"place": Out(range(places)), "take": In(1), "room": Out(1), "returned": In(pipe(range(places)))}
         )
