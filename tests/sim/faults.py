@@ -26,6 +26,7 @@ from sadwt_hdl.datapath.memory import LineMemory
 from sadwt_hdl.datapath.paired import PairedDatapath
 from sadwt_hdl.datapath.rows import RowPass
 from sadwt_hdl.datapath.scheduler import Scheduler
+from sadwt_hdl.framing.checksum import Checksum
 from sadwt_hdl.levels import spreader
 from sadwt_hdl.levels.sequencer import Sequencer
 from sadwt_hdl.ports.frames import FrameSampler
@@ -175,6 +176,7 @@ FAULTS = {
         ("cosim", "icarus"),
         "packed",
     ),
+    "checksum-never-restarts": Planted(lambda: into(Checksum, "restart", lambda bits, _: 0), core="framed"),
     "lone-neighbour-not-doubled": Planted(
         lambda: mock.patch.object(steps, "Delay", never_one_sided), ("cosim", "lifting")
     ),

@@ -30,6 +30,7 @@ CORES = {
     "inverse": tiny(direction="inverse"),
     "loopback": tiny(direction="loopback", runtime_phase=True),
     "packed": tiny(output="packed"),
+    "framed": tiny(output="framed"),
     "4:2:2": tiny(video="yuv422"),
     "shared": tiny(Settings(levels=4)),
     "shared-by-two": tiny(Settings(levels=3)),
