@@ -1,14 +1,12 @@
 """Where the channels meet."""
 
-from functools import reduce
-from operator import or_
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..streams.signals import wire
+from ..streams.signals import one_hot_mux, wire
 from .gatherer import channel_beat
 from .stages import Stages
 
@@ -83,14 +81,12 @@ class Merger(wiring.Component):
         chosen = Signal(len(self.i))  # the first that offers a beat
         closed = Signal(len(self.i))  # those that have closed the current frame
 
-        # Each channel has a register that is 0 unless it was chosen. That needs only the registers' resets,
-        # and leaves a plain OR to join them, which takes half the logic of a multiplexer.
-        gated = []
+        # The choice takes most of a clock. So each channel's beat is copied, and one is picked in the next.
+        copies = []
         for index, channel in enumerate(self.i):
             m.d.comb += chosen[index].eq(offers[index] & ~offers[:index].any())
             m.d.comb += channel.ready.eq(chosen[index] & advance)
-            beat = channel.payload.shape()(Mux(chosen[index], channel.payload, 0))
-            gated.append(stages.data(beat, f"beat_of_channel{index}_t1").as_value())
+            copies.append(stages.data(channel.payload, f"beat_of_channel{index}_t1"))
             with m.If(channel.ready & channel.payload.end):
                 m.d.sync += closed[index].eq(1)
 
@@ -101,7 +97,8 @@ class Merger(wiring.Component):
         with m.If(self.restart):
             m.d.sync += closed.eq(0)
 
-        merged = Cat(reduce(or_, gated), stages.data(chosen, "chosen_t1"), stages.data(finish, "finish_t1"))
+        picked = stages.data(chosen, "chosen_t1")
+        merged = Cat(one_hot_mux(picked, copies), picked, stages.data(finish, "finish_t1"))
         m.d.comb += self.o.payload.eq(stages.data(self.beat(merged), "merged_t2"))
         stages.load_flag(self.o.valid, stages.flag(offers.any() | finish, "valid_t1"))
         return m
