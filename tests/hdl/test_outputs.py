@@ -15,6 +15,7 @@ from sadwt.packed import unpack
 from sadwt.streams.packed import word_bits
 from sadwt_hdl import CoreConfig
 from sadwt_hdl.framing.checksum import Checksum
+from sadwt_hdl.framing.pool import BlockPool
 
 pytestmark = [pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")]
 
@@ -95,6 +96,7 @@ def test_the_packer_gives_the_models_words_under_stalls(config):
             assert all(np.array_equal(a.values, b.values) for a, b in zip(stack, wanted, strict=True))
 
 
+@pytest.mark.slow
 def test_a_slow_sink_uses_the_pool_up_and_loses_nothing():
     config = core(levels=1, output="framed")
     frames = [decomposition(config, 48, 32, 1, 0), decomposition(config, 5, 3, 0.5, 1)]
@@ -103,10 +105,9 @@ def test_a_slow_sink_uses_the_pool_up_and_loses_nothing():
     assert max(np.diff(run.taken["l1"][: 48 * 32])) > 100  # the level waited while a block was sent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["packed", "framed"])
-@pytest.mark.parametrize(
-    "config", [QUICK["grey"], *(pytest.param(each, marks=pytest.mark.slow) for each in SLOW.values())]
-)
+@pytest.mark.parametrize("config", SLOW.values(), ids=SLOW)
 def test_the_next_frame_starts_within_the_stated_gap(config, output):
     config = replace(config, output=output, runtime_phase=False)
     # All levels give their beats at once, so the queues are full when the frame ends.
@@ -114,6 +115,32 @@ def test_the_next_frame_starts_within_the_stated_gap(config, output):
     levels = {name: clocks for name, clocks in run.taken.items() if name != "frames"}
     last = max(clocks[len(clocks) // 2 - 1] for clocks in levels.values())
     assert 0 < levels["l1"][len(levels["l1"]) // 2] - last <= run.frame_gap
+
+
+@pytest.mark.parametrize("places", [16, 64])
+def test_the_pool_never_lends_a_place_twice(places):
+    rng, overshoot = random.Random(places), 2
+    pool = BlockPool(places, overshoot)
+
+    async def bench(ctx):
+        lent, rooms, most = [], [0] * overshoot, 0
+        for clock in range(600):
+            # Places are taken in bursts, as far beyond `room` as is allowed. They come back here and there.
+            rooms.append(ctx.get(pool.room))
+            takes = (clock < places or clock % 16 > 10) and rooms[-1 - overshoot]
+            ctx.set(pool.take, takes)
+            if takes:
+                assert ctx.get(pool.place) not in lent, clock
+                lent.append(ctx.get(pool.place))
+            most = max(most, len(lent))
+            returns = clock > places and len(lent) > 0 and rng.random() < 0.25
+            ctx.set(pool.returned.valid, returns)
+            if returns:
+                ctx.set(pool.returned.payload, lent.pop(rng.randrange(len(lent))))
+            await ctx.tick()
+        return most
+
+    assert simulate(pool, bench) == places
 
 
 @pytest.mark.parametrize("size", [4, 8, 32, pytest.param(512, marks=pytest.mark.slow)])

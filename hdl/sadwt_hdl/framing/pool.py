@@ -39,8 +39,7 @@ class BlockPool(wiring.Component):
 
     Timing
     ------
-    The latency from `returned` to `room` is 3 clocks. For example, with two
-    places and no overshoot::
+    The latency from `returned` to `room` is 3 clocks. For example, with two places and no overshoot::
 
         clock             0  1  2  3  4  5  6
         room              1  1  0  0  0  1  0
