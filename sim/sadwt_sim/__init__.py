@@ -8,7 +8,8 @@ The parts, each of which imports only from those below it:
 
 - cosim, vectors, proofs: the three ways to verify a core.
 - testbench: verifies a core inside the user's design, under cocotb.
-- signals: a stream's beats as its separate signals.
+- checking: holds a capture against the model, for `sadwt check`.
+- captures, signals: the readers of captures, and a stream's beats as its separate signals.
 - jobs: what cosim tells an engine to do.
 - judging: what the model expects, and the comparison with what came out.
 - stimulus and engines: what a core is given, and the simulators that give it.

@@ -23,6 +23,7 @@ RULES = [
     (r"\.venv/bin/python -m pytest ", Runs.NEVER, "it runs a part of this suite"),
     (r"python tools/compare_cores\.py ", Runs.NEVER, "it synthesises twenty cores, in the checkout"),
     (r"vivado ", Runs.NEVER, "it needs Vivado"),
+    (r"sadwt check iladata\.csv ", Runs.NEVER, "it needs a capture from a chip"),
     (r"iceprog |sadwt board ", Runs.NEVER, "it needs a board"),
     (r"sadwt synth .*--seeds ", Runs.NEVER, "it places and routes a large core several times"),
     (r"sadwt prove\s*(#|$)", Runs.NEVER, "tests/sim/test_proofs.py runs each proof, which takes minutes"),

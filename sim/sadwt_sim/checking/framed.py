@@ -192,6 +192,9 @@ class _FrameCheck:
         else:
             assert piece.body is not None
             self._check_headless(piece.beats, piece.body, number, verdict)
+        has_checksum = piece.starts and piece.beats[-1, TLAST]
+        if not has_checksum and all(part.whole for part in verdict.parts):
+            verdict.unplaced.append(f"the checksum of frame {number}, as its header or trailer is cut off")
 
     def _check_from_header(self, piece: _Piece, number: int, verdict: StreamVerdict) -> None:
         self._explain_header(self.frame.stream.data_bytes(piece.beats), number, verdict)

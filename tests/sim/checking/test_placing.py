@@ -203,6 +203,12 @@ def test_a_frames_header_and_trailer_are_checked(tmp_path, wire, cause):
     assert cause in str(verdict)
 
 
+def test_a_frame_without_its_checksum_is_not_whole(tmp_path):
+    cut = raw(WIRES["framed"].cut(0, -1))
+    assert "not compared: the checksum of frame 0" in str(check(tmp_path, cut, "framed"))
+    assert not check(tmp_path, cut, "framed", whole=True).ok
+
+
 def test_each_window_is_placed_by_itself(tmp_path):
     starts = [300, 150, PLANTED_BEAT - 30]
     wrong = planted("levels")[0]

@@ -72,7 +72,9 @@ def test_each_kind_of_core_passes_from_its_manifest_alone(simulator, config, tmp
     "simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)], indirect=True
 )
 def test_the_example_passes(simulator, tmp_path, monkeypatch, cli):
-    assert len((EXAMPLE / "test_top.py").read_text().splitlines()) < 20
+    test = (EXAMPLE / "test_top.py").read_text()
+    assert len(test.splitlines()) < 20
+    assert test in (ROOT / "docs" / "own-bench.md").read_text("utf-8")
     for name in ("run.py", "top.v", "test_top.py"):
         shutil.copy(EXAMPLE / name, tmp_path)
     monkeypatch.chdir(tmp_path)
