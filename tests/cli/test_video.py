@@ -112,6 +112,9 @@ def test_frames_with_no_index_are_written_in_their_own_format_or_a_chosen_one(ok
     assert np.all(Image.open("shapes/000002.mask.png"))
     ok("inverse bands/000001.npz -o one.yuv --pix-fmt yuv420p")
     assert Path("one.yuv").read_bytes() == raw_bytes(PLANES[1:2])
+    ok("inverse bands/000001.npz -o one.yuv --pix-fmt yuv444p")
+    luma, cb, cr = as_422[0]
+    assert Path("one.yuv").read_bytes() == raw_bytes([[luma, cb.repeat(2, axis=1), cr.repeat(2, axis=1)]])
 
 
 def test_a_frame_s_two_files_keep_to_its_budget(ok):
@@ -152,6 +155,7 @@ def test_the_frames_before_a_cut_are_kept_and_older_files_are_left_out(ok, refus
         ("inverse bands -o a.png", "would hold one frame"),
         ("inverse bands -o a", "would show as RGB"),
         ("inverse bands -o a.yuv --pix-fmt yuv420p10le", "never rescaled"),
+        ("inverse bands -o a.yuv --pix-fmt gray", "it holds frames of 20x14 gray"),
         ("inverse masks -o a.yuv", "holds no .npz files"),
         ("decode bands -o a.yuv", "as .npz files"),
     ],

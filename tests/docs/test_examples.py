@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from tests import videos
 from tests.docs.examples import PAGES, PAGES_NOT_RUN, Example, Runs, examples, missing_lines
 from tests.support import ROOT
 
@@ -39,6 +40,10 @@ def write_pictures(folder, pixels, mask):
         files.write_image(folder / shape, mask)
     files.write_image(folder / "cutout.png", pixels, alpha=mask)
     files.write_shape(folder / "regions.png", mask + (pixels > 127).astype("uint8"))
+    frames = videos.planes(2, 32, 24)
+    (folder / "clip.y4m").write_bytes(videos.y4m_bytes(frames))
+    (folder / "clip.yuv").write_bytes(videos.raw_bytes(frames))
+    videos.save_all(folder / "masks", ["0.png", "1.png"], videos.masks(2, 32, 24))
 
 
 @pytest.fixture

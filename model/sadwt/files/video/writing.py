@@ -62,9 +62,10 @@ class Writer:
             self._file.write(b"" if self._is_raw else y4m.header(self.format))
         fmt = self.format
         deeper = bit_depth > fmt.pixels.bit_depth and self._original is None
-        if (width, height, video) != (fmt.width, fmt.height, fmt.video) or deeper:
-            raise self._refusal(
-                f"a frame of {width}x{height} {bit_depth}-bit {video} is not {fmt}", "a folder"
+        if (width, height, video == "grey") != (fmt.width, fmt.height, fmt.video == "grey") or deeper:
+            raise InputError(
+                f"cannot write {self._path}: it holds frames of {fmt}, "
+                f"and this one is {width}x{height} {video} of {bit_depth} bits"
             )
         if picture.dtype.kind == "f":
             picture = np.floor(picture + 0.5)

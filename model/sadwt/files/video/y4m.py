@@ -58,7 +58,8 @@ def parse_header(line: bytes) -> VideoFormat:
 
 def header(fmt: VideoFormat) -> bytes:
     """The first line of a file of this format, whose pixel format is one that `planar` gives."""
-    parameters = fmt.parameters or _USUAL_PARAMETERS
+    # Mixed interlacing would need a parameter on each frame, so it becomes unknown interlacing.
+    parameters = tuple("I?" if word == "Im" else word for word in fmt.parameters) or _USUAL_PARAMETERS
     if not fmt.parameters or _declared(parameters) != fmt.pixels:
         sampling, depth = fmt.pixels.sampling, fmt.pixels.bit_depth
         if depth == 8:
