@@ -192,7 +192,7 @@ def test_a_note_that_every_frame_has_is_shown_once_and_a_terminal_gets_a_bar(cli
         "accuracy --levels 2 --no-sweep --jobs 1",
         "rd --bpp 4,6 --jobs 2",
         "range --levels 1 --effort 1 --jobs 1",
-        "optimize --psnr 45 --levels 1 --no-guard --jobs 1",
+        "optimize --psnr 45 --levels 1 --no-guard --jobs 1 -o best.toml",
     ],
 )
 def test_a_study_of_video_equals_that_of_its_luma_as_pictures(ok, monkeypatch, study):
