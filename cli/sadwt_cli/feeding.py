@@ -56,7 +56,7 @@ def _to_yuv(rgb: Array, labels: Array, pixel: Word) -> Array:
     """Y, Cb and Cr as JFIF has them: rounded, and with neutral chroma in the middle of the pixels' range."""
     check_range("the pixel", rgb, labels, pixel, "the range of the core's pixels")
     rgb = np.where(labels[:, :, np.newaxis] != 0, rgb, 0).astype(np.float64)
-    luma = luma_of(rgb)
+    luma = luma_of(rgb, whole=False)
     neutral = (pixel.low + pixel.high + 1) // 2
     cb = (rgb[:, :, 2] - luma) / _CB_SPAN + neutral
     cr = (rgb[:, :, 0] - luma) / _CR_SPAN + neutral

@@ -28,6 +28,7 @@ CORES = {
     "packed-53": small(output="packed", lanes=2),
     "rectangles-53": small(lanes=1, label_bits=0, runtime_phase=False),
 }
+CAMERA = small(levels=2, lanes=1, video="yuv422", output="framed", control="axi-lite")
 
 
 def passes(config, frames, engine="native", **options):

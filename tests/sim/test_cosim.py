@@ -1,13 +1,16 @@
 """What `cosimulate` accepts and refuses, and `sadwt cosim`."""
 
 import re
+import weakref
 
 import numpy as np
 import pytest
-from tests.sim.cores import CORES, passes
+from PIL import Image
+from tests.sim.cores import CAMERA, CORES, passes
 from tests.support import ROOT
 
 import sadwt
+from sadwt.streams.framed.reader import read_frames
 from sadwt_sim import Fault, Frame, Stalls, ToolError, cosimulate
 from sadwt_sim.design import verilog_of
 
@@ -15,6 +18,7 @@ PIXELS = np.arange(12 * 9, dtype=np.uint8).reshape(9, 12)
 MASK = np.tri(9, 12, dtype=np.uint8) * 255
 FLAGS = ["--levels=3", "--max-width=70", "--max-height=60", "--lanes=4", "--label-bits=2", "--runtime-phase"]
 FLAGS += ["--engine=native"]
+CAMERA_FLAGS = [*FLAGS, "--levels=2", "--lanes=1", "--output=framed", "--control=axi-lite"]
 
 
 @pytest.mark.parametrize(
@@ -105,6 +109,76 @@ def test_the_command_reports_a_pass(cli, files):
     assert cli("cosim", *files, *FLAGS, "--random-frames", 5).out.startswith("PASS: no mismatch in")
 
 
+def test_the_command_drives_a_live_source_and_says_where_it_lost_beats(cli, files):
+    live = [*files, *FLAGS, "--frames", 3, "--json", "--timing"]
+    outcome = cli("cosim", *live, "720p60")
+    assert (outcome.status, outcome.json["lost_beats"], outcome.json["verdicts"]) == (0, 0, ["exact"] * 3)
+    assert outcome.json["sustained"] == 108 / ((3 + 370 // 4) * (9 + 30))
+    outcome = cli("cosim", *live, "0,0", "--frames", 40, "--pause", "0,900")
+    assert (outcome.status, outcome.json["lost_beats"] > 0) == (1, True)
+    assert "the core needs a blanking of at least" in outcome.json["problems"][0]
+
+
+def test_the_command_takes_a_pattern_in_place_of_a_picture(cli):
+    words = ["cosim", "--pattern=full", "--repeat=3", *FLAGS]
+    outcome = cli(*words, "--size=12x9", "--json")
+    assert (outcome.status, outcome.json["coefficients"]) == (0, 3 * 108)
+    assert "needs a --size" in cli(*words).err
+    assert "one or the other" in cli(*words, "--size=12x9", "picture.png").err
+
+
+def test_the_command_takes_a_folder_of_frames_with_their_masks(cli, tmp_path):
+    for number in range(3):
+        Image.fromarray(PIXELS + number).save(tmp_path / f"{number}.png")
+        Image.fromarray(np.tri(9, 12, -number, np.uint8) * 255).save(tmp_path / f"{number}.mask.png")
+    outcome = cli("cosim", tmp_path, *FLAGS, "--json")
+    assert (outcome.status, outcome.json["frames"], outcome.json["coefficients"]) == (0, 3, 45 + 36 + 28)
+    assert "--frame-range" in cli("cosim", tmp_path, *FLAGS, "--frames", 2).err
+
+
+def test_yuv_video_gets_a_core_of_its_format_and_reaches_memory(cli, tmp_path):
+    """The file is in UYVY order."""
+    frames = np.random.default_rng(0).integers(256, size=(2, 9, 12, 2), dtype=np.uint8)
+    frames[:, :, :, ::-1].tofile(tmp_path / "clip.yuv")
+    words = ["cosim", tmp_path / "clip.yuv", "--size=12x9", "--pix-fmt=uyvy422", *CAMERA_FLAGS]
+    outcome = cli(*words, "--dump", tmp_path / "dump", "--json")
+    assert (outcome.status, outcome.json["core"]) == (0, CAMERA.command)
+    pictures = [sadwt.waverec2(frame.decomposition) for frame in read_frames(tmp_path / "dump")]
+    assert np.array_equal(pictures, frames)
+    assert "the video is yuv422, and the core is for rgb" in cli(*words, "--video=rgb").err
+    assert "would be overwritten" in cli(*words, "--dump", tmp_path / "clip.yuv").err
+
+
+def test_an_rgb_picture_is_converted_for_a_yuv_core_as_pillow_does(cli, tmp_path):
+    """Pillow truncates where JFIF rounds, so it may be 1 lower."""
+    picture = Image.fromarray(np.random.default_rng(0).integers(256, size=(9, 13, 3), dtype=np.uint8))
+    picture.save(tmp_path / "rgb.png")
+    mask = np.ones((9, 13), bool)
+    mask[0, 0] = False
+    np.save(tmp_path / "mask.npy", mask)
+    words = [tmp_path / "rgb.png", "--mask", tmp_path / "mask.npy", "--dump", tmp_path / "dump"]
+    outcome = cli("cosim", *words, "--video=yuv422", *CAMERA_FLAGS)
+    assert (outcome.status, "BT.601" in outcome.err, "odd last column" in outcome.err) == (0, True, True)
+    (frame,) = read_frames(tmp_path / "dump")
+    yuv = np.array(picture.convert("YCbCr"), int)[:, :12]
+    wanted = np.dstack([yuv[:, :, 0] * mask[:, :12], yuv[:, ::2, 1:].reshape(9, 12)])
+    wanted[0, :2, 1] = yuv[0, 1, 1:]  # the even pixel is outside, so the odd one gives the pair its colour
+    assert set(np.unique(sadwt.waverec2(frame.decomposition) - wanted)) <= {0, 1}
+
+
+def test_frames_are_not_kept_in_memory():
+    alive = weakref.WeakSet()
+
+    def frames():
+        for _ in range(6):
+            assert len(alive) <= 1
+            frame = Frame(PIXELS.copy())
+            alive.add(frame)
+            yield frame
+
+    assert passes(CORES["forward-53"], frames()).frames == 6
+
+
 def test_the_command_exits_1_on_a_mismatch(cli, files, tmp_path):
     (tmp_path / "core.v").write_text(verilog_of(CORES["forward-53"]))
     outcome = cli(
@@ -130,6 +204,8 @@ def test_the_command_exits_1_on_a_mismatch(cli, files, tmp_path):
         (["--frames", 0], "--frames"),
         (["--waves", "trace.fst"], ".vcd"),
         (["--verilog", "absent.v"], "cannot read absent.v"),
+        (["--pause", "5"], "CLOCK,LENGTH"),
+        (["--timing", "fast"], "a timing is"),
         (["--singles", "mpeg4"], "only the model"),
     ],
 )

@@ -216,3 +216,40 @@ def test_the_command_refuses_bad_input(cli, tmp_path, flags, cause):
     outcome = cli("vectors", "-o", tmp_path / "out", *flags)
     assert (outcome.status, cause in outcome.err, outcome.err.count("\n")) == (2, True, 1)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"video": "yuv422", "output": "packed"},
+        pytest.param({"video": "yuv422", "direction": "inverse"}, marks=pytest.mark.slow),
+        pytest.param({"video": "rgb", "sink_pause": 50}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_the_bench_takes_colour(settings, tmp_path):
+    config = small(levels=1, lanes=2, max_width=8, max_height=8, **settings)
+    status, output = run_bench(write_vectors(config, random_frames(config, 6), tmp_path))
+    assert (status, output[:15]) == (0, "PASS: 6 frames ")
+
+
+def test_a_vector_file_names_the_components(tmp_path):
+    config = CoreConfig(settings=Settings(levels=1), video="rgb", max_width=2, max_height=2)
+    write_vectors(config, Frame([[[1, 2, 3]]]), tmp_path)
+    video = tmp_path / "sadwt_s_axis_video.hex"
+    assert [words(video)[0][f"sample{index}"] for index in range(3)] == [2, 3, 1]
+    assert re.findall(r"(\w) of lane 0", video.read_text()) == ["R", "B", "G"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "reason"),
+    [
+        (["--output=framed"], "no framed stream"),
+        (["--direction=inverse", "--input=framed"], "no framed stream"),
+        (["--control=axi-lite"], "no AXI4-Lite master"),
+    ],
+)
+def test_a_core_that_the_bench_cannot_drive_is_refused(cli, flags, reason, tmp_path):
+    outcome = cli("vectors", *flags, "-o", tmp_path / "bench")
+    assert (outcome.status, outcome.err.count("\n"), reason in outcome.err) == (2, 1, True)
+    assert not (tmp_path / "bench").exists()

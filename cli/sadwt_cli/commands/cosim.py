@@ -16,7 +16,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sadwt.support.errors import InputError, whole_number
+from sadwt.spec.core import CoreSettings
+from sadwt.spec.video import VIDEOS
+from sadwt.support.errors import InputError, one_of, whole_number
 
 from .. import options, videos
 from ..fitting import fitted_core
@@ -42,7 +44,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="cocotb",
         help="cocotb's benches (the default), or a compiled harness that is far faster on large frames",
     )
-    add("--frames", type=int, default=1, metavar="N", help="send the picture N times, back to back")
+    add(
+        "--pattern",
+        metavar="SHAPE",
+        help="in place of a picture, random pixels of --size in this shape: full, blocks, noise, "
+        "checkerboard, single or empty",
+    )
+    add(
+        "--frames",
+        "--repeat",
+        type=int,
+        default=1,
+        metavar="N",
+        help="send the picture N times, back to back",
+    )
     add("--random-frames", type=int, default=0, metavar="N", help="then N small random frames and shapes")
     add("--idle", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a source pauses")
     add("--stall", type=float, default=0.0, metavar="SHARE", help="of the clocks in which a sink pauses")
@@ -76,7 +91,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    from sadwt.files.source import Source
     from sadwt_sim import Stalls, cosimulate
     from sadwt_sim.stimulus.patterns import random_frames
 
@@ -84,19 +98,14 @@ def run(args: argparse.Namespace) -> Report:
     repeats = whole_number("--frames", args.frames, 1, 100)
     others = whole_number("--random-frames", args.random_frames, 0, 10_000)
     seed = whole_number("--seed", args.seed, 0, 2**31 - 2)
-    args.image, verilog = _picture_and_verilog(args.image, args.verilog or [])
+    if args.pattern:
+        verilog = [path for group in args.verilog or [] for path in group]
+    else:
+        args.image, verilog = _picture_and_verilog(args.image, args.verilog or [])
     options.protect_inputs(args, ("dump", "waves"), ("image", "mask", "labels", "config"))
     if args.dump and args.dump.resolve() in [path.resolve() for path in verilog]:
         raise InputError(f"{args.dump} is named twice, and would be overwritten: choose another output")
-    source = Source(args.image)
-    clip = videos.open_clip(args, source)
-    if clip and repeats > 1:
-        raise InputError("--frames repeats a picture: pick the frames of a video with --frame-range")
-    # `options.picture` shows a picture's notes itself.
-    pictures = iter(clip or [replace(options.picture(args, source), notes=())])
-    first = next(pictures)
-    config = fitted_core(args, first)
-    frames = _frames(chain([first], pictures), config, repeats, args.threshold)
+    config, frames = _of_pattern(args, repeats, seed) if args.pattern else _of_file(args, repeats)
     result = cosimulate(
         config,
         chain(frames, random_frames(config, others, seed)),
@@ -112,6 +121,47 @@ def run(args: argparse.Namespace) -> Report:
     text = "\n".join([str(result), *(f"wrote {path}" for path in (args.dump, args.waves) if path)])
     data = result.to_dict() | {"core": config.command, "waves": args.waves, "dump": args.dump}
     return Report(data, text, result.ok)
+
+
+def _of_file(args: argparse.Namespace, repeats: int) -> tuple["CoreConfig", Iterable["Frame"]]:
+    """The core and the frames for a picture or a video."""
+    from sadwt.files.source import Source
+
+    source = Source(args.image)
+    clip = videos.open_clip(args, source)
+    if clip and repeats > 1:
+        raise InputError("--frames repeats a picture: pick the frames of a video with --frame-range")
+    # `options.picture` shows a picture's notes itself.
+    pictures = iter(clip or [replace(options.picture(args, source), notes=())])
+    first = next(pictures)
+    config = fitted_core(args, first)
+    return config, _frames(chain([first], pictures), config, repeats, args.threshold)
+
+
+def _of_pattern(args: argparse.Namespace, repeats: int, seed: int) -> tuple["CoreConfig", Iterable["Frame"]]:
+    """The core and the frames for `--pattern`."""
+    import numpy as np
+
+    from sadwt_sim import Frame
+    from sadwt_sim.stimulus import patterns
+
+    one_of("--pattern", args.pattern, patterns.SHAPES)
+    if args.image or options.shape_flags(args) or videos.choices(args).keys() - {"size"}:
+        raise InputError("--pattern takes the place of a picture and its shape: give one or the other")
+    size = re.fullmatch(r"([1-9][0-9]{0,4})x([1-9][0-9]{0,4})", args.size or "")
+    if not size:
+        raise InputError("--pattern needs a --size, such as 1920x1080")
+    width, height = int(size[1]), int(size[2])
+    usual = CoreSettings()
+    config = options.core_config(
+        args, max_width=max(width, usual.max_width), max_height=max(height, usual.max_height)
+    )
+    if width % VIDEOS[config.video].width_step:
+        raise InputError(f"{config.video} has pixels in pairs, so the width must be even, not {width}")
+    rng = np.random.default_rng(seed)
+    labels = patterns.shape(args.pattern, width, height, rng, max(config.label_bits, 1))
+    frame = Frame(patterns.picture(config, width, height, rng), labels, threshold=args.threshold)
+    return config, [frame] * repeats
 
 
 def _frames(pictures: Iterable[Any], config: "CoreConfig", repeats: int, threshold: int) -> Iterator["Frame"]:

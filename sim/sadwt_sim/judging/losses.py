@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..beats import Stream
+from sadwt.support.arrays import Array
+
+from ..beats import Beats, Stream
 from ..engines.job import Event, Received
 from .compare import Expected, Findings
 from .result import DROPPED, EXACT, FLAGGED, counted
@@ -26,7 +28,7 @@ _BROKEN = 10**9
 class Losses:
     """The beats that the video source lost in one batch. `lost` has the clock and the number of each."""
 
-    def __init__(self, lost: np.ndarray, frames: Sequence[Spooled]):
+    def __init__(self, lost: Array, frames: Sequence[Spooled]):
         self.count = len(lost)
         self._frames = frames
         # The (clock, beat within the frame) of the first loss in each frame that has one, by its index.
@@ -51,7 +53,7 @@ class Losses:
             longer = [
                 each for reading in readings for each in self._go_on(reading, index, expected, received)
             ]
-            for reading in sorted(longer):
+            for reading in sorted(longer, key=_Reading.rank):
                 best.setdefault(reading.beats, reading)
             readings = list(best.values())[:_READINGS]
         whole = min(readings, key=lambda reading: reading.cost + _BROKEN * (reading.beats != received.count))
@@ -102,11 +104,18 @@ class _Reading(NamedTuple):
     beats: int
     verdicts: tuple[str, ...]
 
+    def rank(self) -> tuple[int, list[bool]]:
+        """Cheapest first, and among equals the one that drops frames latest.
+
+        An overflow abandons the frame that is under way, and drops those that follow.
+        """
+        return self.cost, [verdict == DROPPED for verdict in self.verdicts]
+
     def plus(self, verdict: str, beats: int, cost: int) -> "_Reading":
         return _Reading(self.cost + cost, self.beats + beats, (*self.verdicts, verdict))
 
 
-def _fits(expected: Expected, actual: np.ndarray) -> bool:
+def _fits(expected: Expected, actual: Beats) -> bool:
     findings = Findings()
     expected.compare(0, actual, findings)
     return not findings.total
