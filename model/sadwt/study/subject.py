@@ -55,5 +55,5 @@ def as_luma(subject: Subject) -> Subject:
     """An RGB picture as grey, by the weights of BT.601. Any other stays as it is."""
     if subject.pixels.shape[2:] != (3,):
         return subject
-    grey = luma_of(subject.pixels)
+    grey = luma_of(subject.pixels, whole=True)
     return Subject(subject.name, grey, subject.labels, subject.bit_depth, subject.signed)

@@ -78,7 +78,7 @@ def to_planes(picture: Array, labels: Array, fmt: VideoFormat) -> Planes:
     return Planes(luma, chroma.reshape(*size, 2))
 
 
-def luma_of(rgb: Array, whole: bool = True) -> Array:
-    """The luma of an RGB picture, by the weights of BT.601, in the same type. If `whole`, it is rounded."""
+def luma_of(rgb: Array, whole: bool = False) -> Array:
+    """The luma of an RGB picture, by the weights of BT.601. Floats are rounded only if `whole`."""
     grey = rgb @ (0.299, 0.587, 0.114)
-    return (np.floor(grey + 0.5) if whole else grey).astype(rgb.dtype)
+    return (np.floor(grey + 0.5) if whole or rgb.dtype.kind != "f" else grey).astype(rgb.dtype)

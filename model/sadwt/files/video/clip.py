@@ -141,9 +141,7 @@ class _FolderClip(Clip):
         if self._luma and picture.pixels.ndim == 3:
             if picture.pixels.shape[2] != 3:
                 raise InputError(f"{path} has {picture.pixels.shape[2]} channels, and --luma needs RGB")
-            picture = replace(
-                picture, pixels=chroma.luma_of(picture.pixels, picture.pixels.dtype.kind != "f")
-            )
+            picture = replace(picture, pixels=chroma.luma_of(picture.pixels))
         return Frame(**vars(picture), number=number, name=path.stem), empty
 
 
