@@ -47,6 +47,10 @@ class Row:
             parts.append("`--multipliers dsp`")
         if config.family != "generic":
             parts.append(f"`--family {config.family}`")
+        if config.video != "grey":
+            parts.append(f"`--video {config.video}`")
+        if config.output == "framed" and config.control == "axi-lite":
+            parts.append("framed, with registers")
         if config.settings.fixed == WORDS_FOR_50_DB:
             parts.append("50 dB")
         if config.label_bits == 0:
@@ -83,6 +87,7 @@ ICE_53 = Row(core("5/3", levels=3, lanes=1, width=640), "ice40-hx8k")
 FIFTY_DB = Row(core("9/7", levels=1, lanes=2, width=2048, fixed=WORDS_FOR_50_DB, multipliers="dsp"))
 FAMILY_53 = Row(core("5/3", levels=5, lanes=2, width=3840, family="ecp5"))
 FAMILY_97 = Row(replace(HD_97.config, family="ecp5"))
+TO_MEMORY = Row(replace(HD_53.config, output="framed", control="axi-lite"), "ecp5-45k")
 
 # The rows of the page's tables: speed and area, the price of shapes, and cell counts without timing.
 SPEED = [
@@ -96,6 +101,8 @@ SPEED = [
     Row(core("5/3", levels=5, lanes=4, width=3840)),
     Row(core("9/7", levels=5, lanes=4, width=3840)),
     Row(core("5/3", levels=5, lanes=16, width=7680)),
+    TO_MEMORY,
+    Row(replace(TO_MEMORY.config, video="yuv422"), TO_MEMORY.target),
     inverse(HD_53),
     inverse(HD_97),
     ICE_53,

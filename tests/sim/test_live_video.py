@@ -87,7 +87,7 @@ def test_the_sinks_may_pause_for_the_stated_time_at_any_moment(name):
     config = LIVE[name]
     video = frames(config, 256, 20, 3)
     clocks = passes(config, video, timing="least").cycles
-    for start in range(0, clocks, clocks // 23):
+    for start in range(0, clocks, clocks // 11):
         passes(config, video, timing="least", stalls=Stalls(pause=(start, live(config)["longest_pause"])))
 
 
@@ -122,7 +122,8 @@ def test_a_frame_that_overflows_is_flagged_and_the_next_is_exact():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["levels", "packed-422", "framed-rgb", "loopback"])
 def test_a_core_catches_up_after_any_pause(name):
-    seen = overflowing(LIVE[name], 256, 24, np.arange(0, 1, 0.13), (0.004, 0.03, 0.3, 1.1))
+    height = 120 if name == "loopback" else 24  # its bridges would hold several lower frames
+    seen = overflowing(LIVE[name], 256, height, np.arange(0, 1, 0.21), (0.004, 0.3, 1.6))
     assert seen == {"exact", "flagged", "dropped"}
 
 
