@@ -18,6 +18,7 @@ from benchmarks.performance_rows import COUNTS, ROWS, SPEED, matching
 from benchmarks.performance_tables import Measurement, rewritten, speed_figures, summary
 from tests.support import ROOT
 
+from sadwt.spec.video import VIDEOS
 from sadwt.support.atomic import write_text
 from sadwt.support.cache import cached
 from sadwt_fpga import synthesize
@@ -37,7 +38,8 @@ def pixels_per_clock(config):
         rng = np.random.default_rng(0)
         frames = []
         for kind in SHAPES:
-            pixels = rng.integers(256, size=(config.max_height, config.max_width), dtype=np.uint8)
+            size = (config.max_height, config.max_width, len(VIDEOS[config.video].port))
+            pixels = rng.integers(256, size=size, dtype=np.uint8)
             frames.append(Frame(pixels, patterns.shape(kind, config.max_width, config.max_height, rng)))
         result = cosimulate(config, frames, engine="native")
         if not result.ok:
