@@ -80,6 +80,7 @@ def test_a_capture_from_mid_frame_is_placed(tmp_path, output, kind, before, afte
     assert (verdict.mismatches, places(verdict)) == (1, [PLANTED])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", CORES)
 def test_a_sound_capture_never_fails_wherever_it_is_cut(tmp_path, output):
     rng = np.random.default_rng(3)

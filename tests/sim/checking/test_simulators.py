@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from tests.sim.checking.writing import CORES, MASK, PIXELS, WIRES, core, csv, write_manifest
+from tests.sim.checking.writing import CORES, MASK, PIXELS, WIRES, core, csv, level_wire, write_manifest
 from tests.sim.icarus import run_bench
 
 from sadwt_sim import Frame, Stalls, cosimulate
@@ -40,6 +40,16 @@ def test_the_command_has_the_statuses_and_the_keys_of_cosim(cli):
     for flags in (["--stream", "l1"], ["--prefix", "slot_0"], ["--phases", "11,11"], ["--start", "9999"]):
         refused = cli("check", "good.csv", *FILES, *flags)
         assert (refused.status, refused.out, refused.err.count("\n")) == (2, "", 1)
+
+
+def test_the_image_may_be_a_video(cli):
+    Path("frames").mkdir()
+    for number, pixels in enumerate([PIXELS, PIXELS[::-1]]):
+        Image.fromarray(pixels).save(f"frames/{number}.png")
+    Path("second.csv").write_text(csv(level_wire(1, PIXELS[::-1]).cut(300, 500)))
+    outcome = cli("check", "second.csv", "--core", "core.json", "--image", "frames", "--mask", "mask.png")
+    assert outcome.status == 0
+    assert "frame 0 (picture 1): beats 300 to 499" in outcome.out
 
 
 @pytest.mark.slow

@@ -46,9 +46,8 @@ def run(simulator, config, module, folder, monkeypatch, wrapper=None):
     return get_results(runner.test(test_module=module, hdl_toplevel=top, test_dir=folder, extra_env=quick))
 
 
-@pytest.mark.parametrize(
-    "simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)], indirect=True
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"], indirect=True)
 def test_a_sound_wrapper_passes_and_each_fault_fails(simulator, tmp_path, monkeypatch):
     assert run(simulator, core(), "on_faulty", tmp_path, monkeypatch, wrapper="faulty") == (10, 0)
 
@@ -60,9 +59,9 @@ def test_a_sound_wrapper_passes_and_each_fault_fails(simulator, tmp_path, monkey
     [
         core(video="yuv422", output="framed", control="axi-lite", lanes=2),
         core(direction="inverse", video="rgb", runtime_phase=True),
-        core(direction="loopback", label_bits=0),
+        core(direction="inverse", input="framed"),
     ],
-    ids=["framed-registers", "inverse-rgb", "loopback"],
+    ids=["framed-registers", "inverse-rgb", "framed-input"],
 )
 def test_each_kind_of_core_passes_from_its_manifest_alone(simulator, config, tmp_path, monkeypatch):
     assert run(simulator, config, "on_core", tmp_path, monkeypatch) == (1, 0)
