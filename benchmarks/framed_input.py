@@ -57,7 +57,7 @@ def written_by_a_core(config, frame):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cores", nargs="*", metavar="CORE", help=", ".join(CORES))
-    parser.add_argument("--width", type=int, default=1920)
+    parser.add_argument("--width", type=int, default=256)
     args = parser.parse_args()
     for name in args.cores or CORES:
         config = replace(CORES[name], max_width=args.width)

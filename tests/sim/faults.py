@@ -35,6 +35,7 @@ from sadwt_hdl.ports.transmitter import Transmitter
 from sadwt_hdl.streams.pipeline import Delay
 from sadwt_hdl.streams.queue import Queue, queue_behind
 from sadwt_hdl.streams.registers import Fork, Relay, Skid
+from sadwt_hdl.unframing.labels import LabelQueue
 from sadwt_hdl.video.gate import LineQueue
 from sadwt_hdl.video.intake import Intake
 
@@ -240,6 +241,9 @@ FAULTS = {
             HardProduct, "_look_up", "bits", lambda bits: Mux(bits == 5, 4, bits)[: len(bits)]
         ),
         core="shared-dsp",
+    ),
+    "labels-not-far-enough-ahead": Planted(
+        lambda: built_with(LabelQueue, "lead", lambda lead: lead // 2), core="framed-input"
     ),
     "response-not-held": Planted(lambda: into(AxiLitePort, "axi.bready", lambda *_: 1), ("registers",)),
     "strobes-ignored": Planted(lambda: into(AxiLitePort, "axi.wstrb", lambda *_: -1), ("registers",)),

@@ -32,6 +32,7 @@ CORES = {
     "packed": tiny(output="packed"),
     "framed": tiny(output="framed"),
     "4:2:2": tiny(video="yuv422"),
+    "framed-input": tiny(Settings(levels=5), direction="inverse", input="framed"),
     "shared": tiny(Settings(levels=4)),
     "shared-by-two": tiny(Settings(levels=3)),
     "spread": replace(tiny(Settings(levels=4), lanes=4), max_width=704),
@@ -57,8 +58,9 @@ def complaint(check, core, verilog, folder):
     """What a simulation finds wrong with this text of the core, or None."""
     config = CORES[core]
     if check == "cosim":
+        malformed = Fault("checksum" if config.input == "framed" else "short-line")
         frames = [
-            Frame(flat(config, 3, 4 * config.lanes), fault=Fault("short-line")),
+            Frame(flat(config, 3, 4 * config.lanes), fault=malformed),
             *random_frames(config, 60, longest=24),
         ]
         if core == "shared-by-two":  # no random frame reaches the top bit of level 3's input
@@ -70,7 +72,10 @@ def complaint(check, core, verilog, folder):
             return str(result).splitlines()[1].strip()
         # A wrong schedule can give the right bits, too slowly.
         tall = Frame(flat(config, config.max_height, config.max_width))
-        rate = cosimulate(config, [tall, tall], engine="native", verilog=verilog).sustained
+        result = cosimulate(config, [tall, tall], engine="native", verilog=verilog)
+        if not result.ok:
+            return str(result).splitlines()[1].strip()
+        rate = result.sustained
         return None if rate >= 0.98 * config.lanes else f"only {rate:.2f} pixels a clock"
     vectors = write_vectors(config, random_frames(config, 6, longest=24), folder)
     (folder / f"{config.name}.v").write_text(verilog)
