@@ -125,6 +125,10 @@ def frame_gap(analysis: Analysis, width: int, lanes: int, closing: int | None) -
         reached += level.lines * (video_line << index)
 
     if closing is not None:
+        # Deeper levels that have begun to drain share the output with the first level's last row, and slow
+        # it. All together they give less than a line in that time.
+        if len(seating.levels) > 1:
+            gap += video_line
         # The next frame's first results come when its first level has taken its lines.
         first = seating.levels[0]
         gap = max(gap, drained + analysis.latency + closing - first.lines * video_line - first.latency)
