@@ -43,7 +43,7 @@ def rate(config, frame):
 
 def rate_from(data, config, frame):
     """The rate if memory holds exactly these bytes. Left to itself, `cosimulate` shuffles the blocks."""
-    with mock.patch("sadwt_sim.judging.inputs.stored_frame", lambda *_: data):
+    with mock.patch("sadwt_sim.judging.inputs.stored_frame", return_value=data):
         return rate(replace(config, direction="inverse", input="framed"), frame)
 
 
