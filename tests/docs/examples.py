@@ -17,6 +17,7 @@ class Runs(Enum):
 
 # The first pattern that matches the start of a command decides. Any other example is quick.
 RULES = [
+    (r"cd \.\./examples/|make sim$|.* build/(frames|back)\b", Runs.SLOW, "it simulates a whole design"),
     (r"make\b", Runs.NEVER, "it builds an environment, and these tests run under it"),
     (r"python3 -m venv |\. \.venv/|pip install ", Runs.NEVER, "it makes or changes an environment"),
     (r"(\.venv/bin/)?python -m benchmarks\.", Runs.NEVER, "a benchmark takes up to hours, in the checkout"),

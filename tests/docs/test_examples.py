@@ -80,7 +80,7 @@ def run(cli, capfd, folder, verilator_on_the_path):
 
 
 def run_in_a_shell(command, home):
-    if "iverilog" in command and not shutil.which("iverilog"):
+    if ("iverilog" in command or command == "make sim") and not shutil.which("iverilog"):
         pytest.skip("Icarus Verilog (iverilog) is not installed")
     environment = dict(os.environ)
     if command.startswith("fusesoc"):  # It would otherwise read and write the user's own folders.
@@ -126,8 +126,9 @@ def test_the_tutorial_prints_what_it_shows_and_its_pictures_can_be_drawn(run, fo
 
 
 @pytest.mark.slow
-def test_the_tutorial_runs_from_the_demo_to_a_routed_core(run, folder):
+def test_the_tutorial_runs_from_the_demo_to_frames_in_memory(run, folder):
     shutil.rmtree(folder / "sadwt-demo")
+    shutil.copytree(ROOT / "examples", folder / "examples", ignore=shutil.ignore_patterns("build"))
     follow(TUTORIAL, run, Runs.QUICK, Runs.SLOW)
 
 
@@ -143,7 +144,7 @@ def test_every_example_parses_even_if_it_is_not_run(page):
         if program == "sadwt":
             assert callable(main.parse(words).run)
         if program == "make":
-            assert {word for word in words if "=" not in word} <= set(targets)
+            assert {word for word in words if "=" not in word} <= {*targets, "sim"}  # cocotb's
         for module in re.findall(r"python -m (benchmarks\.\w+)", example.code):
             assert (ROOT / f"{module.replace('.', '/')}.py").exists()
 
