@@ -8,10 +8,10 @@ from pathlib import Path
 import cocotb
 from cocotb.triggers import RisingEdge
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster
-from sadwt_sim.testbench import Binding, Source
 
 from sadwt import files
 from sadwt_sim import Frame
+from sadwt_sim.testbench import Binding, Source
 
 BUILD = Path("build")
 MANIFEST = BUILD / "rtl" / "dwt.json"

@@ -83,7 +83,7 @@ if __name__ == "__main__":
     soc.finalize()
     fragment = soc.get_fragment()
     platform.finalize(fragment)
-    # With LiteX's usual blocks, which each drive many signals, Icarus Verilog never leaves time 0.
+    # With LiteX's usual blocks, which each drive many signals, Icarus Verilog hangs at the first access.
     verilog = platform.get_verilog(fragment, name="soc", regular_comb=False)
     (BUILD / "soc.v").write_text(verilog.main_source, "utf-8")
     (BUILD / "soc.json").write_text(get_csr_json(soc.csr_regions, soc.constants, soc.mem_regions), "utf-8")
