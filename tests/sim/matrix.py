@@ -1,14 +1,27 @@
-"""A seeded list of cores in which every value of each setting meets every value of each other setting."""
+"""A list of cores in which every value of each setting meets every value of each other setting.
 
+The list is matrix.csv. After a change to the values here, `python -m tests.sim.choose_matrix` writes it anew.
+"""
+
+import csv
 import random
 from itertools import combinations, product
+from pathlib import Path
 
 from sadwt import FixedPoint, Settings
 from sadwt_hdl import CoreConfig
 
+_KINDS = {
+    "forward": {},
+    "packed": {"output": "packed"},
+    "framed": {"output": "framed"},
+    "inverse": {"direction": "inverse"},
+    "framed-in": {"direction": "inverse", "input": "framed"},
+    "loopback": {"direction": "loopback"},
+}
 SETTINGS = {
     "wavelet": ("5/3", "9/7"),
-    "kind": ("forward", "packed", "inverse", "loopback"),
+    "kind": tuple(_KINDS),
     "lanes": (1, 2, 4, 8, 16),
     "levels": (1, 2, 3, 5, 8),
     "label_bits": (0, 1, 3, 8),
@@ -19,7 +32,11 @@ SETTINGS = {
     "signed": (False, True),
     "family": ("generic", "ecp5"),
     "size": ((64, 64), (275, 261), (37, 5), (3, 50)),
+    "video": ("grey", "rgb", "decorrelated", "yuv444", "yuv422"),
+    "control": ("pins", "axi-lite"),
 }
+# Only cores with a video input have this.
+BUFFERS = {"sink_pause": (0, 300)}
 # Only 9/7 has these.
 WORDS = {
     "rounding": ("truncate", "half-up", "half-even"),
@@ -32,57 +49,50 @@ _CONSTANTS = {
     "7-bit": {"coeff_bits": 7},
     "custom": {"coeff_bits": 8, "constants": (-384, -16, 205, 120, 205, 320)},
 }
+VALUES = SETTINGS | WORDS | BUFFERS
+_INVERSE = ("inverse", "framed-in")
+TABLE = Path(__file__).with_suffix(".csv")
+QUICK_ROWS = 8  # the first so many have every value of every setting
+
+
+def real(row):
+    """The row without the settings that its core cannot have."""
+    absent = [
+        *(WORDS if row.get("wavelet") == "5/3" else ()),
+        *(BUFFERS if row.get("kind") in _INVERSE else ()),
+    ]
+    return {key: value for key, value in row.items() if key not in absent}
 
 
 def pairs(row):
-    return set(combinations(sorted(row.items(), key=str), 2))
+    return set(combinations(sorted(real(row).items()), 2))
 
 
 def every_pair():
-    values = SETTINGS | WORDS
-    rows = ({a: x, b: y} for a, b in combinations(values, 2) for x, y in product(values[a], values[b]))
-    return set().union(*(pairs(row) for row in rows if row.get("wavelet") != "5/3" or not WORDS.keys() & row))
+    rows = ({a: x, b: y} for a, b in combinations(VALUES, 2) for x, y in product(VALUES[a], VALUES[b]))
+    return set().union(*map(pairs, rows))
 
 
 def cost(row):
-    """Roughly the number of lifting steps to generate and compile."""
+    """Roughly the number of lifting steps to generate and compile. A framed port counts as some."""
     lanes = sum(max(1, row["lanes"] >> level) + 1 for level in range(row["levels"]))
-    return lanes * (2 if row["kind"] == "loopback" else 1) * (3 if row["wavelet"] == "9/7" else 1)
+    steps = lanes * (2 if row["kind"] == "loopback" else 1) * (3 if row["wavelet"] == "9/7" else 1)
+    ports = lanes if row["kind"].startswith("framed") else 0
+    return (steps + ports) * {"grey": 1, "yuv422": 2}.get(row["video"], 3)
 
 
-def _rows():
-    """Greedy: each row is the best that a climb finds, from a pair that is still missing."""
-    rng, missing, values = random.Random(1), every_pair(), SETTINGS | WORDS
-
-    def real(row):
-        return {key: value for key, value in row.items() if row["wavelet"] == "9/7" or key not in WORDS}
-
-    def merit(row):
-        return len(pairs(real(row)) & missing) - cost(row) / 100
-
-    while missing:
-        wanted = dict(rng.choice(sorted(missing, key=str)))
-        wanted |= {"wavelet": "9/7"} if WORDS.keys() & wanted else {}
-        row = {key: rng.choice(choices) for key, choices in values.items()} | wanted
-        for key in 2 * [key for key in values if key not in wanted]:
-            row = max((row | {key: value} for value in values[key]), key=merit)
-        missing -= pairs(real(row))
-        yield real(row)
+def _read_rows():
+    """A cell that is empty, or that holds no value of its setting, is left out."""
+    by_text = {(key, str(value)): value for key, values in VALUES.items() for value in values}
+    with TABLE.open(newline="") as file:
+        return [
+            {key: by_text[key, text] for key, text in cells.items() if (key, text) in by_text}
+            for cells in csv.DictReader(file)
+        ]
 
 
-ROWS = list(_rows())
-
-
-def _quick():
-    """Cheap rows that between them have every value of every setting."""
-    missing = {(key, value) for key, values in (SETTINGS | WORDS).items() for value in values}
-    while missing:
-        row = max(ROWS, key=lambda row: len(missing & row.items()) / (10 + cost(row)))
-        missing -= row.items()
-        yield row
-
-
-QUICK = list(_quick())
+ROWS = _read_rows()
+QUICK = ROWS[:QUICK_ROWS]
 
 
 def name(row):
@@ -100,13 +110,17 @@ def core(row):
         **{key: row[key] for key in ("wavelet", "levels", "order", "singles", "bit_depth", "signed")},
         phases=phases if row["phases"] == "static" else (),
         fixed=fixed,
+        decorrelate=row["video"] == "decorrelated",
     )
+    width, height = row["size"]
     return CoreConfig(
         settings=settings,
-        direction="forward" if row["kind"] == "packed" else row["kind"],
-        output="packed" if row["kind"] == "packed" else "levels",
-        max_width=row["size"][0],
-        max_height=row["size"][1],
+        **_KINDS[row["kind"]],
+        video="rgb" if settings.decorrelate else row["video"],
+        control=row["control"],
+        sink_pause=row.get("sink_pause", 0),
+        max_width=width + width % 2 if row["video"] == "yuv422" else width,
+        max_height=height,
         lanes=row["lanes"],
         label_bits=row["label_bits"],
         runtime_phase=row["phases"] == "runtime",

@@ -240,7 +240,7 @@ def losses_file(folder: Path, batch: int, stream: str) -> Path:
 
 def read_pairs(path: Path, first: int = 0, count: int = -1) -> NDArray[np.int64]:
     """`count` rows of a file of `PAIR`, from row `first` on; by default all."""
-    return np.fromfile(path, np.dtype(("<i8", 2)), count, offset=first * PAIR.size).reshape(-1, 2)
+    return np.fromfile(path, np.dtype("<i8"), max(2 * count, -1), offset=first * PAIR.size).reshape(-1, 2)
 
 
 class Received:
