@@ -82,6 +82,18 @@ def test_narrow_frames_hold_with_15_percent_of_a_line_and_22_lines(name):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", LIVE)
+def test_narrower_frames_hold_with_the_same_blank_clocks(name):
+    config = LIVE[name]
+    least = live(config)
+    clocks = least["frame_lines"] * (256 // config.lanes + least["line_clocks"])
+    for width in (2, 64):
+        beats = -(-width // config.lanes)
+        idle = least["line_clocks"] + 3 * (beats <= 2)
+        passes(config, frames(config, width, 48, 8), timing=(idle, -(-clocks // (beats + idle))))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["levels", "packed", "framed-422", "loopback"])
 def test_the_sinks_may_pause_for_the_stated_time_at_any_moment(name):
     config = LIVE[name]
