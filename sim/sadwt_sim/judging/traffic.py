@@ -1,6 +1,6 @@
 """What each stream of a core carries for a frame: the beats to send, and those that the model expects."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -25,8 +25,13 @@ if TYPE_CHECKING:
     from sadwt_hdl import CoreConfig
 
 # The model of each kind of input and of output. All but "video" are values of the setting of that name.
-_INPUTS = {"video": VideoInput, "levels": LevelInputs, "framed": FramedInput}
-_OUTPUTS = {"video": VideoOutput, "levels": LevelOutputs, "packed": PackedOutput, "framed": FramedOutput}
+_INPUTS: dict[str, Callable[..., Input]] = {"video": VideoInput, "levels": LevelInputs, "framed": FramedInput}
+_OUTPUTS: dict[str, Callable[..., Output]] = {
+    "video": VideoOutput,
+    "levels": LevelOutputs,
+    "packed": PackedOutput,
+    "framed": FramedOutput,
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,8 +112,8 @@ class Traffic:
 
         input_kind = config.input if config.direction == "inverse" else "video"
         output_kind = config.output if config.direction == "forward" else "video"
-        self._input: Input = _INPUTS[input_kind](config, self.sources, np.random.default_rng(seed))
-        self._output: Output = _OUTPUTS[output_kind](config, self.sinks)
+        self._input = _INPUTS[input_kind](config, self.sources, np.random.default_rng(seed))
+        self._output = _OUTPUTS[output_kind](config, self.sinks)
 
     def each(self, frames: Frame | Iterable[Frame]) -> Iterator[FrameTraffic]:
         """The traffic of each frame that the core sees. A `Frame` twice in a row is worked out once."""
