@@ -3,7 +3,7 @@
 Run it after a change to the values in tests/sim/matrix.py:  python -m tests.sim.choose_matrix
 
 It anneals some rows towards the lowest cost at which every pair of values is in some row, and
-every value is in one of the first `QUICK_ROWS`. It adds rows if it must, and takes about a minute.
+every value is in one of the first `QUICK_ROWS`. It adds rows if it must, and takes some minutes.
 """
 
 import argparse
@@ -20,9 +20,9 @@ from sadwt.support.atomic import write_text
 
 Row = dict[str, Any]
 # The temperature falls from the first of these to the second, in units of `matrix.cost`.
-_HOT, _COLD = 12.0, 1.0
+_HOT, _COLD = 10.0, 2.0
 # What a missing pair or value costs rises meanwhile, so that none is left at the end.
-_FINES = (7.0, 60.0)
+_FINES = (10.0, 60.0)
 # A value that the quick rows lack counts as many pairs, since no row that is added can bring it.
 _WEIGHTS = {1: 20, 2: 1}
 _STEPS_A_NEW_ROW = 2_000
@@ -97,8 +97,8 @@ class Search:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=42, help="to begin with")
-    parser.add_argument("--steps", type=int, default=1_000_000)
+    parser.add_argument("--rows", type=int, default=45, help="to begin with")
+    parser.add_argument("--steps", type=int, default=2_500_000)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
 
