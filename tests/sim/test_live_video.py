@@ -30,6 +30,7 @@ LIVE = {
     "framed": core("9/7", output="framed", lanes=4, label_bits=8),
     "framed-rgb": core(output="framed", video="rgb", levels=3),
     "framed-422": core(output="framed", video="yuv422", sink_pause=500),
+    "framed-422-wide": core(output="framed", video="yuv422", lanes=4, runtime_phase=False),
     "loopback": core("9/7", 3, direction="loopback", lanes=4),
     "loopback-422": core(levels=4, direction="loopback", video="yuv422"),
 }
