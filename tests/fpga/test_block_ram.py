@@ -37,7 +37,7 @@ def test_line_memories_are_block_ram(target, wavelet, levels, direction):
         bits = sum(
             each["bits"] for each in described["line_memory"]["levels"] if each["level"] in datapath["levels"]
         )
-        inside = re.compile(rf"\b{direction}_datapath{datapath['levels'][0]}(to\d)?\.columns\.")
+        inside = re.compile(rf"\b{direction}\.datapath{datapath['levels'][0]}(to\d)?\.columns\.")
         kinds = [
             cell["type"] for name, cell in cells.items() if inside.search(name) and "RAM" in name.upper()
         ]

@@ -34,8 +34,8 @@ def ram_modes(netlist):
     ("target", "config"),
     [
         pytest.param("ecp5-25k", small("5/3", 2), id="ecp5-5/3"),
-        pytest.param("ecp5-25k", small("9/7", 1), id="ecp5-9/7"),
-        pytest.param("ecp5-25k", small("5/3", 2, lanes=2, family="ecp5"), id="family-5/3"),
+        pytest.param("ecp5-25k", small("9/7", 1), id="ecp5-9/7", marks=slow),
+        pytest.param("ecp5-25k", small("5/3", 2, lanes=2, family="ecp5"), id="family-5/3", marks=slow),
         pytest.param("ecp5-25k", small("9/7", 1, multipliers="dsp", family="ecp5"), id="family-9/7-dsp"),
         pytest.param("ice40-hx8k", small("5/3", 2), id="ice40-5/3", marks=slow),
         pytest.param("ecp5-25k", small("9/7", 1, multipliers="dsp"), id="ecp5-9/7-dsp", marks=slow),

@@ -130,6 +130,7 @@ def test_a_core_that_does_not_fit_names_the_resource(cli):
     assert "Fmax" not in outcome.out
 
 
+@pytest.mark.slow
 def test_xc7_says_that_it_only_counts(cli):
     outcome = cli("synth", "--target", "xc7", "--wavelet", "5/3", "--levels", 1)
     assert outcome.status == 0

@@ -27,13 +27,24 @@ def test_the_pages_give_the_manifests_figures(wavelet):
     assert " | ".join(accepted) in page("streams.md")
     assert f"| {forward['line_memory']['bits']:,} |" in hardware
     assert "{lines} lines and {clocks} clocks".format(**forward["latency"]) in hardware
+    packed = manifest(CoreConfig(settings=Settings(wavelet=wavelet, levels=5), output="packed"))
+    least = ["{line_clocks}, {frame_lines}".format(**core["live"]) for core in (forward, packed)]
+    assert f"| {wavelet} | {' | '.join(least)} |" in page("live-video.md")
     assert f"{built('loopback')['queues']['bits'] / 1e6:.1f} Mbit for {wavelet}" in hardware
 
 
 def test_the_page_on_the_verilog_names_real_instances_and_nets():
-    small = {"settings": Settings(levels=5), "name": "dwt", "max_width": 16, "max_height": 16}
-    kinds = [{}, {"lanes": 4}, {"direction": "inverse"}, {"direction": "loopback", "video": "yuv422"}]
-    words = set(re.findall(r"\w+", "".join(verilog(CoreConfig(**small, **kind)) for kind in kinds)))
+    kinds = [
+        (5, {}),
+        (4, {"lanes": 4}),
+        (1, {"output": "framed"}),
+        (2, {"direction": "inverse"}),
+        (1, {"direction": "loopback", "video": "yuv422"}),
+        (1, {"video": "rgb"}),
+    ]
+    small = {"name": "dwt", "max_width": 16, "max_height": 16}
+    cores = [CoreConfig(settings=Settings(levels=levels), **small, **kind) for levels, kind in kinds]
+    words = set(re.findall(r"\w+", "".join(map(verilog, cores))))
     text = page("verilog.md")
     guide = text[text.index("## Modules") : text.index("## Lint")]
     paths = re.findall(r"`([\w.]+)`", "".join(re.findall(r"^\|.*", guide, re.MULTILINE)))

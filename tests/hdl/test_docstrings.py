@@ -5,11 +5,13 @@ import importlib
 import inspect
 import pkgutil
 import re
+import warnings
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import pytest
 from amaranth import Fragment, Signal, Value, signed
+from amaranth.hdl import UnusedElaboratable
 from amaranth.lib import data, wiring
 from tests.hdl.blocks import simulate
 
@@ -132,7 +134,20 @@ def test_a_block_states_its_latency(kind):
         assert re.search(rf"latency\b[^.]* {kind.latency} clock", timing)
 
 
+@pytest.fixture(scope="module")
 def examples():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnusedElaboratable)
+        blocks = example_blocks()
+        gc.collect()  # the cores that only lent their formats
+    yield blocks
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnusedElaboratable)
+        blocks.clear()
+        gc.collect()
+
+
+def example_blocks():
     """For each timing table: its block, and the inputs that its text says are held at 1."""
     fmt, pixel = Format.of_level(SMALL, 1), SMALL.settings.pixel
     slots = Slots([fmt], ISSUE_FLAGS)
@@ -221,10 +236,9 @@ def signals_of(block):
 WITH_TABLES = [kind for kind in BLOCKS if table_of(kind) and "Timing" in kind.__doc__]
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize("kind", WITH_TABLES, ids=lambda kind: kind.__name__)
-def test_a_timing_table_is_what_the_block_does(kind):
-    block, held_high = examples()[kind]
+def test_a_timing_table_is_what_the_block_does(kind, examples):
+    block, held_high = examples[kind]
     signals, table = signals_of(block), table_of(kind)
     by_rows = "row" in table
     heading = table.pop("row" if by_rows else "clock")
@@ -250,4 +264,3 @@ def test_a_timing_table_is_what_the_block_does(kind):
 
     assert outputs
     assert simulate(block, bench) == outputs
-    gc.collect()  # the other examples' blocks, while the warning that they were not used is off

@@ -84,9 +84,10 @@ def test_the_line_memory_budget(wavelet, direction, lanes, label_bits):
     with watching_rams() as rams:
         Fragment.get(Core(config), None)
     described, words = manifest(config), WORDS_A_COLUMN[wavelet]
-    lines = [ram for ram in rams if ram.depth >= width // 4]
-    queues = [ram for ram in rams if ram.depth <= 128]
-    assert len(lines) + len(queues) == len(rams)
+    # The queues' depths are powers of two, and none but the line gate's is as long as a line.
+    lines = [ram for ram in rams if ram.depth.bit_count() > 1]
+    queues = [ram for ram in rams if ram.depth.bit_count() == 1]
+    assert sum(ram.depth > 128 for ram in queues) == (direction == "inverse")
     assert bits(lines) == described["line_memory"]["bits"]
     assert bits(queues) == described["queues"]["bits"]
     assert len(lines) <= words * settings.levels
@@ -111,6 +112,6 @@ def test_the_levels_of_a_datapath_share_its_line_memories(direction):
     config = CoreConfig(settings=Settings(wavelet="9/7", levels=5), direction=direction, max_width=1920)
     with watching_rams() as rams:
         Fragment.get(Core(config), None)
-    lines = [ram for ram in rams if ram.depth > 128]
+    lines = [ram for ram in rams if ram.depth.bit_count() > 1]  # a queue's depth is a power of two
     assert sorted(ram.depth for ram in lines) == [960 + 480 + 240 + 120] * 5 + [1920] * 5
     assert bits(lines) == manifest(config)["line_memory"]["bits"]

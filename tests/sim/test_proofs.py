@@ -8,7 +8,7 @@ from sadwt_hdl.datapath.scheduler import Scheduler
 from sadwt_sim.proofs import PROOFS, prove
 from sadwt_sim.proofs.catalogue import ENGINES, Proof
 
-QUICK = ("columns", "lifting", "queue", "fork", "skid", "relay", "transmitter", "contexts")
+QUICK = ("lifting", "fork", "skid", "relay", "transmitter")
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ def _in_a_folder_with_an_awkward_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path / "a b;$c")
 
 
+@pytest.mark.slow
 def test_icebreaker_gives_a_bitstream_that_meets_timing(cli):
     outcome = cli("build", "--board", "icebreaker", *SMALL, "--json")
     assert outcome.status == 0, outcome

@@ -30,7 +30,9 @@ def reached(settings, node, found):
     return Word(int(np.min(values)), int(np.max(values)), node.word.frac_bits)
 
 
-@pytest.mark.parametrize("settings", [Settings(levels=5), fixed_97(5)], ids=["5/3", "9/7"])
+@pytest.mark.parametrize(
+    "settings", [Settings(levels=5), pytest.param(fixed_97(5), marks=pytest.mark.slow)], ids=["5/3", "9/7"]
+)
 def test_every_band_of_five_levels_holds_its_adversary_with_at_most_two_bits_to_spare(settings):
     for key, node in band_nodes(settings).items():
         word = reached(settings, node, attack(settings, node, node.name))
