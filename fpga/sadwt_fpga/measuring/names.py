@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from .synthesis import REGISTER, Netlist
+from .synthesis import REGISTER, SOURCE, Netlist
 from .wrapper import INSTANCE, wrapper_name
 
 # What nextpnr appends to the name of a cell when it packs it.
@@ -13,6 +13,9 @@ PACKED = re.compile(r"(_LC|_DFFLC|_RAM|_DSP|\$CARRY|\$CCU2_COMB\d|\$DPRAM_COMB\d
 RAM_PART = re.compile(r"(\.\d+){2}$")
 # The name of a wire that a tool made starts with a dollar, after the path of its instance.
 MADE_UP = re.compile(r"(^|\.)\$")
+# Where a cell's attribute `src` places it in the core's Verilog, and the line that starts a module there.
+SOURCE_LINE = re.compile(rf"{re.escape(SOURCE)}:(\d+)")
+MODULE = re.compile(r"module (\w+)")
 # What a timing report calls a cell, by the resource that it takes. Any other cell is a LUT.
 KINDS = {
     "ffs": "register",
@@ -29,6 +32,8 @@ class Names:
     def __init__(self, netlist: Netlist) -> None:
         modules = json.loads(netlist.path.read_text(encoding="utf-8"))["modules"]
         self._family = netlist.target.family
+        self._source = (netlist.folder / SOURCE).read_text(encoding="utf-8").splitlines()
+        self._top = netlist.top
         self._nets: dict[str, str] = {}
         self._kinds: dict[str, str] = {}
         self._holders: dict[str, str] = {}
@@ -60,7 +65,7 @@ class Names:
             self._kinds[prefix + name] = KINDS.get(resource, "LUT")
             pins = cell["connections"]
             if resource == "ffs":
-                self._holders[prefix + name] = best.get(pins["Q"][0], "")
+                self._holders[prefix + name] = best.get(pins["Q"][0]) or self._block_of(cell)
                 stored.update(dict.fromkeys(pins.get("D", ()), self._holders[prefix + name]))
             elif resource == "dsps" and not MADE_UP.search(name):  # a primitive that the core names itself
                 self._holders[prefix + name] = name
@@ -71,6 +76,16 @@ class Names:
             for bit in cell["connections"].get("O", ()):
                 if bit in stored:
                     self._holders[prefix + name] = stored[bit]
+
+    def _block_of(self, cell: dict[str, Any]) -> str:
+        """The block of a flip-flop that has lost its name, as one does that Yosys stores inverted."""
+        line = SOURCE_LINE.search(cell["attributes"].get("src", ""))
+        before = self._source[: int(line[1])] if line else []
+        modules = [found[1] for text in before if (found := MODULE.match(text))]
+        if not modules:
+            return ""
+        path = modules[-1].removeprefix(self._top).split("__")[1:]
+        return ".".join([*path, "(a register)"])
 
 
 def _bit_name(name: str, net: dict[str, Any], index: int) -> str:

@@ -11,6 +11,7 @@ from ..targets import Target
 from ..tools import Progress, Toolchain, silent
 from .wrapper import Ports, wrapper_name, wrapper_rtlil
 
+SOURCE = "core.v"
 NETLIST = "netlist.json"
 # Marks the wires that the Verilog declares as registers, among the many names of one net.
 REGISTER = "sadwt_register"
@@ -42,7 +43,7 @@ class Netlist:
 def script(top: str, target: Target, tools: Toolchain) -> str:
     """The text of the Yosys script that maps `top`, inside its wrapper, to `target`."""
     commands = [
-        "read_verilog core.v",
+        f"read_verilog {SOURCE}",
         "read_rtlil wrapper.il",
         "proc",
         # Select every flip-flop, add what its pin Q drives, keep only the wires, and mark those.
@@ -75,7 +76,7 @@ def synthesize_verilog(
     would otherwise move the result, because Yosys names cells after their line numbers.
     """
     files = {
-        "core.v": COMMENTS.sub("", verilog),
+        SOURCE: COMMENTS.sub("", verilog),
         "wrapper.il": wrapper_rtlil(top, ports),
         "synth.ys": script(top, target, tools),
     }
