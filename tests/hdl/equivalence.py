@@ -37,8 +37,10 @@ tee -q -o {side}.memories dump t:$mem_v2
 json -o {side}.primitives {primitives}
 expose -evert {primitives}
 # Without their needless bits, the two sides' multipliers become the same gates. No solver could match others.
+# Other cells keep theirs: a register that loses a constant bit on one side alone would change a multiplier.
 opt_expr -keepdc
-wreduce -keepdc
+wreduce -keepdc t:$mul
+techmap -map multiply.v
 techmap
 opt_clean
 # ABC knows only one clock, so this stops at a flip-flop that is not on the rising edge of `aclk`.
@@ -61,6 +63,26 @@ design -reset
 read_verilog gate.v
 simplemap
 abc -script abc.script
+"""
+# Yosys's own multiplier adds its rows in an order that depends on the nets' names. This one has a fixed order.
+_MULTIPLY = """\
+(* techmap_celltype = "$mul" *)
+module multiply(A, B, Y);
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  input [A_WIDTH-1:0] A;
+  input [B_WIDTH-1:0] B;
+  output [Y_WIDTH-1:0] Y;
+  wire [Y_WIDTH-1:0] a = {{Y_WIDTH{A_SIGNED ? A[A_WIDTH-1] : 1'b0}}, A};
+  wire [Y_WIDTH*(B_WIDTH+1)-1:0] sums;
+  assign sums[0 +: Y_WIDTH] = 0;
+  genvar i;
+  for (i = 0; i < B_WIDTH; i = i + 1) begin : row
+    wire [Y_WIDTH-1:0] term = (a << i) & {Y_WIDTH{B[i]}};
+    wire [Y_WIDTH-1:0] sum = sums[Y_WIDTH*i +: Y_WIDTH];
+    assign sums[Y_WIDTH*(i+1) +: Y_WIDTH] = B_SIGNED && i == B_WIDTH - 1 ? sum - term : sum + term;
+  end
+  assign Y = sums[Y_WIDTH*B_WIDTH +: Y_WIDTH];
+endmodule
 """
 _GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"
 # `lcorr` merges the registers that are provably equal. `dprove` alone gives out on the multipliers.
@@ -106,6 +128,7 @@ def verdict(exported, expected, top, folder, *, cut_rams=False):
         "export.v": exported,
         "reference.v": expected,
         "gate.v": _GATE,
+        "multiply.v": _MULTIPLY,
         "abc.script": _ABC,
         "prove.ys": "".join([*script, _COMPARE]),
         "status": "",
