@@ -64,7 +64,8 @@ read_verilog gate.v
 simplemap
 abc -script abc.script
 """
-# Yosys's own multiplier adds its rows in an order that depends on the nets' names. This one has a fixed order.
+# Yosys's own multiplier adds its rows in an order that depends on the nets' names. This one has a fixed
+# order.
 _MULTIPLY = """\
 (* techmap_celltype = "$mul" *)
 module multiply(A, B, Y);

@@ -78,7 +78,7 @@ def write_vectors(
     ----------
     config : CoreConfig
         The core.
-    frames : Frame or iterable of Frame
+    frames : sadwt_sim.Frame or iterable of sadwt_sim.Frame
         What the bench sends, back to back. None of them may have a fault.
     directory : path
         The folder to write to. It is made if need be.
