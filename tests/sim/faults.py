@@ -140,7 +140,9 @@ FAULTS = {
     ),
     "singles-are-scaled": Planted(lambda: into(Scale, "single", lambda *_: 0), core="9/7"),
     "dropped-stall": Planted(lambda: into(Skid, "o.0.ready", lambda *_: 1), ("cosim", "icarus", "skid")),
-    "fork-drops-a-stall": Planted(lambda: into(Fork, "o.0.ready", lambda *_: 1), ("cosim", "fork"), "packed"),
+    "fork-drops-a-stall": Planted(
+        lambda: into(Fork, "o.0.ready", lambda *_: 1), ("cosim", "fork"), "halving"
+    ),
     "queue-overfills": Planted(
         lambda: built_with(Queue, "overshoot", lambda overshoot: overshoot - 1), ("cosim", "queue")
     ),

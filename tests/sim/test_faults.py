@@ -28,6 +28,7 @@ CORES = {
     "5/3": tiny(),
     "9/7": tiny(Settings(wavelet="9/7", levels=1, fixed=FixedPoint(coeff_bits=8, rounding="half-even"))),
     "inverse": tiny(direction="inverse"),
+    "halving": tiny(Settings(levels=2), direction="inverse"),
     "loopback": tiny(direction="loopback", runtime_phase=True),
     "packed": tiny(output="packed"),
     "framed": tiny(output="framed"),

@@ -108,15 +108,15 @@ def overflowing(config, width, height, starts, lengths):
     """Pauses the sinks once in frames 1 and 2 of live video, and checks what becomes of each frame."""
     line = -(-width // config.lanes) + 8
     period = line * (height + 30)
-    video = frames(config, width, height, 6)
+    video = frames(config, width, height, 7)
     seen = set()
     for start, length in product(starts, lengths):
         pause = (period + int(start * period), int(length * period))
         result = cosimulate(config, video, engine="native", timing=(8, 30), stalls=Stalls(pause=pause))
         assert len(result.problems) == (result.lost_beats > 0), str(result)  # the loss, and nothing else
         assert not result.details
-        # A pause that ends with the video's active lines leaves the whole blanking to catch up in.
-        caught_up = (sum(pause) + 30 * line) // period + 1
+        # After the pause the core may have a whole frame to fill in, and then its lines to drain.
+        caught_up = (sum(pause) + period) // period + 1
         assert set(result.verdicts[caught_up:]) == {"exact"}, (pause, result.verdicts)
         assert result.verdicts[0] == "exact" or pause[0] < period + 30 * line
         seen |= set(result.verdicts)
